@@ -1,0 +1,1 @@
+"""Plan distancing and testing so that intensive care stays under its cap."""

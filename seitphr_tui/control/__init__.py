@@ -1,0 +1,1 @@
+"""Strategies, the shooting problem, the solvers and the estimators."""

@@ -1,0 +1,1 @@
+"""Users' tables in; a region or a fitted scenario out."""

@@ -1,0 +1,20 @@
+"""The one family of errors that a user can mend."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message is plain text that names the cause and the mend."""
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """The choice that `word` most resembles."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    return by_lower_case[get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0)[0]]
+
+
+def quoted(value: object, width: int = 60) -> str:
+    """A user's value, shortened and with control characters escaped, for use in a message."""
+    text = repr(value)
+    return text if len(text) <= width else text[: width - 1] + "…"

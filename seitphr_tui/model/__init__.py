@@ -1,0 +1,1 @@
+"""The SEITPHR model: state, simulation, tests a day and R_NGM."""

@@ -1,0 +1,1 @@
+"""The closed loop, the record of a run, and its folder on disk."""

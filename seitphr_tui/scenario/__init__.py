@@ -1,0 +1,1 @@
+"""The validated, immutable input, and how it is read."""

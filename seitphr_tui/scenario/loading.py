@@ -1,0 +1,98 @@
+"""Scenario files and presets, with their chain of `extends`."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.files import decode, read_bytes
+from seitphr_tui.scenario import limits
+from seitphr_tui.scenario.building import Layer, build
+from seitphr_tui.scenario.schema import Scenario
+
+DEFAULT_PRESET = "germany"
+_PRESETS = Path(__file__).parent.parent / "presets"
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in _PRESETS.glob("*.toml"))
+
+
+def preset_path(name: str) -> Path:
+    names = preset_names()
+    if name.lower() not in names:
+        raise InputError(
+            f"There is no preset {quoted(name)}. The nearest is {nearest(name[:80], names)}; "
+            "`seitphr-tui presets` lists them all, and --scenario reads a file."
+        )
+    return _PRESETS / f"{name.lower()}.toml"
+
+
+def load_scenario(
+    source: str | os.PathLike[str] = DEFAULT_PRESET, overrides: Mapping[str, Any] | None = None
+) -> Scenario:
+    """Read a preset or a scenario file, then replace the dotted keys in `overrides`.
+
+    Raises `InputError`, naming the file, the key and the mend, if the result is not valid.
+    """
+    path = _locate(source, Path())
+    return build([*_layers(path, ()), ("", overrides or {})], default_name=path.stem)
+
+
+def _locate(source: str | os.PathLike[str], folder: Path) -> Path:
+    """A string is a preset's name before it is a path."""
+    path = folder / os.path.expanduser(source)
+    if isinstance(source, str):
+        bare_word = source.replace("-", "").replace("_", "").isalnum()
+        if source.lower() in preset_names() or (bare_word and not os.path.exists(path)):
+            return preset_path(source)
+    return path
+
+
+def _layers(path: Path, children: tuple[Path, ...]) -> list[Layer]:
+    if any(os.path.realpath(path) == os.path.realpath(child) for child in children):
+        chain = " → ".join(str(step) for step in (*children, path))
+        raise InputError(f"extends goes round in a cycle: {chain}. Remove one of those lines.")
+    if len(children) > limits.MAX_EXTENDS_DEPTH:
+        raise InputError(
+            f"extends is nested past the limit of {limits.MAX_EXTENDS_DEPTH} files. Merge some."
+        )
+    label = f"preset {path.stem}" if path.parent == _PRESETS else str(path)
+    tables = _read_toml(path)
+    _check_format(tables.pop("format", limits.FORMAT), label)
+    parent = tables.pop("extends", None)
+    if parent is None:
+        return [(label, tables)]
+    if not isinstance(parent, str) or "\0" in parent:
+        raise InputError(f'{label}: extends must be one preset or path in quotes, like "germany".')
+    try:
+        inherited = _layers(_locate(parent, path.parent), (*children, path))
+    except InputError as error:
+        if children:
+            raise
+        raise InputError(f"{label} extends {quoted(parent)}: {error}") from None
+    return [*inherited, (label, tables)]
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    content = decode(read_bytes(path, limits.MAX_FILE_BYTES), path)
+    try:
+        return tomllib.loads(content)
+    except (ValueError, RecursionError) as error:
+        cause = "It is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(
+            f"{path} is not valid TOML: {cause}. Text needs straight quotes and numbers no "
+            f"commas; `seitphr-tui presets {DEFAULT_PRESET}` prints a file to copy from."
+        ) from None
+
+
+def _check_format(version: Any, label: str) -> None:
+    if type(version) is not int or version < 1:
+        raise InputError(f"{label}: format is {quoted(version)}. Write format = {limits.FORMAT}.")
+    if version > limits.FORMAT:
+        raise InputError(
+            f"{label}: format {version} is newer than this release reads "
+            f"(format {limits.FORMAT}). Upgrade seitphr-tui."
+        )

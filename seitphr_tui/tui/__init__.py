@@ -1,0 +1,1 @@
+"""The terminal app: draws a run and sends intents to the loop."""
