@@ -1,1 +1,54 @@
-"""Plan distancing and testing so that intensive care stays under its cap."""
+"""Plan distancing and testing so that intensive care stays under its cap.
+
+The names in `__all__` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from seitphr_tui.version import __version__
+
+if TYPE_CHECKING:
+    from seitphr_tui.errors import InputError
+    from seitphr_tui.runs.folder import load_run
+    from seitphr_tui.runs.loop import ClosedLoop
+    from seitphr_tui.runs.run import Run
+    from seitphr_tui.runs.whole_runs import run_mpc, simulate, solve_open_loop
+    from seitphr_tui.scenario.loading import load_scenario
+    from seitphr_tui.scenario.schema import Scenario
+
+__all__ = [
+    "ClosedLoop",
+    "InputError",
+    "Run",
+    "Scenario",
+    "__version__",
+    "load_run",
+    "load_scenario",
+    "run_mpc",
+    "simulate",
+    "solve_open_loop",
+]
+
+# Imported on first use, which keeps Numba and SciPy out of the app's own process.
+_HOMES = {
+    "ClosedLoop": "runs.loop",
+    "InputError": "errors",
+    "Run": "runs.run",
+    "Scenario": "scenario.schema",
+    "load_run": "runs.folder",
+    "load_scenario": "scenario.loading",
+    "run_mpc": "runs.whole_runs",
+    "simulate": "runs.whole_runs",
+    "solve_open_loop": "runs.whole_runs",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

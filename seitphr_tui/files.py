@@ -2,10 +2,12 @@
 
 import codecs
 import csv
+import errno
 import io
 import os
 import stat
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -20,7 +22,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-PARTIAL_SUFFIX = ".partial"
+_PARTIAL_SUFFIX = ".partial"
+_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -70,29 +73,62 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` in one move, so that a reader finds the old file or the new, never half."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}{PARTIAL_SUFFIX}")
+    write_together({path: content})
+
+
+def write_together(contents: Mapping[Path, str | bytes]) -> None:
+    """Write several files atomically, replacing none until all are safely on disk."""
+    partials = {path: path.parent / f".{path.name}{_PARTIAL_SUFFIX}" for path in contents}
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with partials[path].open("wb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+        for path, partial in partials.items():
+            partial.replace(path)
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). Free some space or choose another place."
-        ) from None
+        raise _unwritable(path, error) from None
     finally:
-        with suppress(OSError):
-            partial.unlink()
+        for partial in partials.values():
+            with suppress(OSError):
+                partial.unlink()
 
 
-def refuse_overwrite(path: Path, force: bool) -> None:
-    """Stop before any work is done if writing the file `path` would destroy something."""
-    if path.is_dir():
+def _unwritable(path: Path, error: OSError) -> InputError:
+    mend = "Free some space" if error.errno in _NO_SPACE else "Check the path and its permissions"
+    return InputError(f"{path} cannot be written ({error.strerror}). {mend}, or choose another.")
+
+
+def claim_file(path: Path, force: bool) -> None:
+    """Stop before any work is done if the file cannot be written, or would destroy another."""
+    if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file to write.")
-    if path.exists() and not force:
+    if os.path.lexists(path) and not force:
         raise InputError(f"{path} already exists. Choose another name, or add --force.")
+    _check_writable(path.parent)
+
+
+def claim_folder(folder: Path, names: Iterable[str], force: bool) -> None:
+    """The same for a folder that is to receive the files `names`."""
+    if os.path.lexists(folder) and not os.path.isdir(folder):
+        raise InputError(f"{folder} is a file. Name a folder to write to.")
+    earlier = [name for name in names if os.path.lexists(folder / name)]
+    if earlier and not force:
+        raise InputError(
+            f"{folder} already holds results ({earlier[0]}). Choose another folder, or add --force."
+        )
+    _check_writable(folder)
+
+
+def _check_writable(folder: Path) -> None:
+    whole = folder.absolute()
+    nearest = next(place for place in (whole, *whole.parents) if os.path.lexists(place))
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise _unwritable(folder, error) from None
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -114,7 +114,7 @@ class Scenario(Table, frozen=True, kw_only=True):
     observed: Observed = Observed()
 
     def date_of(self, day: int) -> date | None:
-        """The calendar date of a day of the run, if the scenario has one. Week 1 starts on day 0."""
+        """The date of a day of the run, if the scenario has dates. Week 1 starts on day 0."""
         return None if self.start_date is None else self.start_date + timedelta(days=day)
 
     def as_tables(self) -> dict[str, Any]:

@@ -1,0 +1,84 @@
+"""Finite-difference derivatives of ICU occupancy and tests, eight perturbations at a time."""
+
+import numpy as np
+
+from seitphr_tui.kernels.compiling import kernel
+from seitphr_tui.kernels.lanes import LANES, load, store
+from seitphr_tui.kernels.runge_kutta import runge_kutta_step
+from seitphr_tui.kernels.seitphr import DAYS, WIDTH, Array, Indices, measure_loads
+
+PERTURBATION = 2.0**-24  # near the root of the rounding error that a trajectory gathers
+DIRECTION, FIRST_WEEK, END_WEEK = range(3)
+_CACHE_LINE = 64
+
+
+@kernel
+def differentiate(
+    tableau: Array,
+    steps: Array,
+    inputs: Array,
+    disease: Array,
+    states: Array,
+    loads: Array,
+    directions: Array,
+    transmission: Array,
+    variables: Indices,
+    row_of: Indices,
+    weights: Array,
+    out: Array,
+) -> None:
+    """Derivatives of the `loads` that `integrate` gave, along with `states` and `steps`.
+
+    Each row of `variables` names a row of `directions` (a change of the inputs, whose β part is
+    scaled by each week's `transmission`) and the weeks it holds for. Rows are sorted by first
+    week, and a tile of eight starts from the stored state of its earliest one. Every tile replays
+    `steps`, so that no choice of step can show up as a difference.
+
+    `out` is zeroed, of shape (rows + 1, variables rounded up to LANES). `row_of`, shaped like
+    `loads`, gives each load's row or -1. The last row gets the derivative of sum(weights * loads).
+    """
+    size, width = states.shape[1], inputs.shape[1]
+    groups, stages, tiles = size // WIDTH, len(tableau), out.shape[1] // LANES
+    rows = (stages + 2) * size + width + groups + len(loads)
+    memory = np.empty((rows + 1) * LANES)
+    aligned = (-np.intp(memory.ctypes.data) % _CACHE_LINE) // memory.itemsize
+    work = memory[aligned : aligned + rows * LANES].reshape((rows, LANES))
+    slopes = work[: stages * size].reshape((stages, size, LANES))
+    work = work[stages * size :]
+    x, new, work = work[:size], work[size : 2 * size], work[2 * size :]
+    held, infectious, measured = work[:width], work[width : width + groups], work[width + groups :]
+    results = out.reshape((len(out) * tiles, LANES))
+
+    first_step, days_skipped = 0, 0
+    for tile in range(tiles):
+        first_week = variables[LANES * tile, FIRST_WEEK]
+        while days_skipped < DAYS * first_week:
+            days_skipped += steps[first_step] < 0.0
+            first_step += 1
+        step, total = first_step, (len(out) - 1) * tiles + tile
+        for i in range(size):
+            store(x, i, states[DAYS * first_week, i])
+        for week in range(first_week, len(inputs)):
+            for i in range(width):
+                store(held, i, inputs[week, i])
+            for lane in range(LANES):
+                v = LANES * tile + lane
+                if v < len(variables) and variables[v, FIRST_WEEK] <= week < variables[v, END_WEEK]:
+                    for i in range(width):
+                        scale = transmission[week] if i < groups * groups else 1.0
+                        change = scale * directions[variables[v, DIRECTION], i]
+                        held[i, lane] += PERTURBATION * change
+            for day in range(DAYS + 1):
+                day_is_over = day == 0
+                while not day_is_over:
+                    h = steps[step]
+                    runge_kutta_step(tableau, abs(h), x, held, disease, infectious, slopes, new)
+                    x, new = new, x
+                    step += 1
+                    day_is_over = h < 0.0
+                measure_loads(x, held, disease, groups, measured)
+                for kind in range(len(loads)):
+                    slope = (load(measured, kind) - loads[kind, week, day]) * (1.0 / PERTURBATION)
+                    store(results, total, load(results, total) + weights[kind, week, day] * slope)
+                    if row_of[kind, week, day] >= 0:
+                        store(results, row_of[kind, week, day] * tiles + tile, slope)

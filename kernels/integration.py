@@ -1,0 +1,97 @@
+"""Whole trajectories under weekly inputs: fixed-step RK4, or adaptive Dormand–Prince RK45."""
+
+import math
+
+import numpy as np
+
+from seitphr_tui.kernels.compiling import inner, kernel
+from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE_ERROR, runge_kutta_step
+from seitphr_tui.kernels.seitphr import (
+    DAYS,
+    WIDTH,
+    Array,
+    fastest_rate,
+    measure_loads,
+    right_hand_side,
+)
+
+ADAPTIVE = 0
+RELATIVE_TOLERANCE = 1e-8
+ABSOLUTE_TOLERANCE = 1e-17  # leaves a compartment of 1e-9 its eight digits
+_SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.9, 0.2, 5.0
+_SHORTEST_STEP = 1e-7
+_EMPTY = 1e-200  # flushed to zero, before slow subnormal numbers appear
+
+
+@inner
+def _error_ratio(h: float, x: Array, new: Array, slopes: Array) -> float:
+    """The largest error estimate of any compartment, over what the tolerances allow it."""
+    worst = 0.0
+    for i in range(len(x)):
+        error = 0.0
+        for stage in range(len(slopes)):
+            error += DORMAND_PRINCE_ERROR[stage] * slopes[stage, i]
+        size = x[i] if x[i] > new[i] else new[i]
+        ratio = abs(h * error) / (ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * size)
+        worst = ratio if ratio > worst else worst
+    return worst
+
+
+@kernel
+def integrate(
+    tableau: Array,
+    steps_per_day: int,
+    inputs: Array,
+    disease: Array,
+    states: Array,
+    loads: Array,
+    steps: Array,
+) -> int:
+    """Integrate from `states[0]` through one week per row of `inputs`; return the steps taken.
+
+    `steps_per_day` is the fewest fixed steps a day, raised in any week whose fastest rate needs
+    more. ADAPTIVE asks for error control instead, and needs the Dormand–Prince tableau.
+
+    Fills `states` (7·weeks + 1, 11·G) day by day, and `loads` (2, weeks, 8) with ICU occupancy
+    and tests at both ends of each week. `steps` gets as many step lengths as it has room for,
+    the last of each day negated, for `differentiate` to replay. Each week starts afresh, so a run
+    made week by week has the same bits as one made in a single call.
+    """
+    size = states.shape[1]
+    groups = size // WIDTH
+    slopes = np.empty((len(DORMAND_PRINCE_ERROR), size))
+    work = np.empty((4, size))
+    x, new, infectious, measured = work[0], work[1], work[2, :groups], work[3]
+    for i in range(size):
+        x[i] = states[0, i]
+    taken = 0
+    for week in range(len(inputs)):
+        held = inputs[week]
+        # A step of at most 1/rate keeps RK4 stable and every compartment non-negative.
+        needed = math.ceil(fastest_rate(x, held, disease, groups))
+        proposal = 1.0 / (needed if needed > steps_per_day else steps_per_day)
+        for day in range(DAYS + 1):
+            left = 1.0 if day else 0.0
+            while left > 0.0:
+                h = left / math.ceil(left / proposal - 1e-9)
+                runge_kutta_step(tableau, h, x, held, disease, infectious, slopes, new)
+                if steps_per_day == ADAPTIVE:
+                    right_hand_side(new, held, disease, infectious, slopes[len(slopes) - 1])
+                    ratio = _error_ratio(h, x, new, slopes)
+                    growth = _SAFETY * (ratio + 1e-10) ** -0.2
+                    growth = _MOST_GROWTH if growth > _MOST_GROWTH else growth
+                    proposal = h * (growth if growth > _MOST_SHRINK else _MOST_SHRINK)
+                    if ratio > 1.0 and h > _SHORTEST_STEP:
+                        continue
+                left -= h
+                if taken < len(steps):
+                    steps[taken] = h if left > 0.0 else -h
+                taken += 1
+                for i in range(size):
+                    x[i] = 0.0 if new[i] < _EMPTY else new[i]
+            measure_loads(x, held, disease, groups, measured)
+            for kind in range(len(loads)):
+                loads[kind, week, day] = measured[kind]
+            for i in range(size):
+                states[DAYS * week + day, i] = x[i]
+    return taken

@@ -1,0 +1,60 @@
+"""One explicit Runge–Kutta step, with the method as data.
+
+A tableau has a row per stage: row s weighs the slopes 0..s to give the next stage's state, and
+the last row gives the new state. See Hairer, Nørsett and Wanner, Solving Ordinary Differential
+Equations I, sections II.1 and II.5.
+"""
+
+import numpy as np
+
+from seitphr_tui.kernels.compiling import inner
+from seitphr_tui.kernels.lanes import load, store
+from seitphr_tui.kernels.seitphr import Array, right_hand_side
+
+RK4 = np.array(
+    [
+        [1 / 2, 0, 0, 0],
+        [0, 1 / 2, 0, 0],
+        [0, 0, 1, 0],
+        [1 / 6, 1 / 3, 1 / 3, 1 / 6],
+    ]
+)
+DORMAND_PRINCE = np.array(
+    [
+        [1 / 5, 0, 0, 0, 0, 0],
+        [3 / 40, 9 / 40, 0, 0, 0, 0],
+        [44 / 45, -56 / 15, 32 / 9, 0, 0, 0],
+        [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729, 0, 0],
+        [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656, 0],
+        [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84],
+    ]
+)
+# Fifth- minus fourth-order weights; the seventh slope is taken at the new state.
+DORMAND_PRINCE_ERROR = np.array(
+    [71 / 57600, 0, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40]
+)
+
+
+@inner
+def runge_kutta_step(
+    tableau: Array,
+    h: float,
+    x: Array,
+    inputs: Array,
+    disease: Array,
+    infectious: Array,
+    slopes: Array,
+    out: Array,
+) -> None:
+    """Write the state `h` days after `x` to `out`, and the stages' slopes to `slopes`."""
+    size = len(x)
+    for stage in range(len(tableau)):
+        right_hand_side(out if stage else x, inputs, disease, infectious, slopes[stage])
+        total = x
+        for earlier in range(stage + 1):
+            weight = h * tableau[stage, earlier]
+            if weight != 0.0:
+                slope = slopes[earlier]
+                for i in range(size):
+                    store(out, i, load(total, i) + weight * load(slope, i))
+                total = out

@@ -1,0 +1,68 @@
+"""`--batch`: the loop with no screen, saving as it goes."""
+
+from pathlib import Path
+
+from seitphr_tui.cli import output
+from seitphr_tui.cli.parsing import PROGRAM, Arguments
+from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
+from seitphr_tui.runs import words
+from seitphr_tui.runs.folder import Checkpoints
+from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.schema import Scenario
+
+_STARTING = "Loading the kernels (the first run compiles them)"
+
+
+def run_batch(start: Scenario | Run, folder: Path | None, args: Arguments) -> int:
+    run = start if isinstance(start, Run) else Run(start)
+    if args.open_loop:
+        run = _open_loop(run.scenario, args)
+    if not run.finished:
+        run = _closed_loop(run, folder)
+    elif folder is not None and (args.out or args.weeks or args.set):
+        run.save(folder, force=True)
+
+    if args.json:
+        output.print_json(output.run_json(run))
+        if not run.summary.cap_held:
+            output.note(" ".join(words.outcome_sentences(run)))
+    elif run.decisions:
+        output.print_run(run, folder)
+    if run.finished:
+        return DONE if run.summary.cap_held else CAP_BROKEN
+    mend = (
+        f"Go on with: {PROGRAM} --batch --resume {folder}" if folder else "--out would keep them."
+    )
+    output.note(f"Interrupted after {words.weeks_text(len(run.decisions))}. {mend}")
+    return INTERRUPTED
+
+
+def _open_loop(scenario: Scenario, args: Arguments) -> Run:
+    if args.horizon or args.lookahead:
+        output.note("An open loop sees the whole run, so --horizon and --lookahead do nothing.")
+    with output.progress_bar(_STARTING, None) as bar:
+        from seitphr_tui.runs.whole_runs import solve_open_loop
+
+        return solve_open_loop(scenario, progress=bar.describe)
+
+
+def _closed_loop(run: Run, folder: Path | None) -> Run:
+    """The run as far as it got before any Ctrl-C."""
+    checkpoints = Checkpoints(folder)
+    checkpoints.save(run)
+    try:
+        with output.progress_bar(_STARTING, run.scenario.control.weeks, len(run.decisions)) as bar:
+            from seitphr_tui.runs.loop import ClosedLoop
+
+            loop = ClosedLoop(run, progress=bar.describe)
+            if caution := words.slowness_text(run.current_scenario):
+                output.note(caution)
+            while not loop.finished:
+                loop.step()
+                run = loop.run
+                checkpoints.offer(run)
+                bar.advance("Weeks")
+    except KeyboardInterrupt:
+        pass
+    checkpoints.save(run)
+    return run

@@ -1,0 +1,98 @@
+"""What commands print. Results go to standard output; progress and warnings to standard error."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+from seitphr_tui.cli import interrupts
+from seitphr_tui.runs import words
+from seitphr_tui.runs.run import Run
+
+
+def console(stderr: bool = False) -> Console:
+    """A console that reads no markup, so that users' text stays text."""
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False, default=str))
+
+
+class Bar:
+    """A progress bar. Every update is also a chance to notice Ctrl-C."""
+
+    def __init__(self, progress: Progress, label: str, total: int | None, done: int) -> None:
+        self._progress = progress
+        self._task = progress.add_task(label, total=total, completed=done)
+
+    def describe(self, label: str) -> None:
+        interrupts.check()
+        self._progress.update(self._task, description=label)
+
+    def advance(self, label: str | None = None) -> None:
+        interrupts.check()
+        self._progress.update(self._task, advance=1, description=label)
+
+
+@contextmanager
+def progress_bar(label: str, total: int | None, done: int = 0) -> Iterator[Bar]:
+    """A live bar on a terminal; elsewhere, its last state alone."""
+    errors = console(stderr=True)
+    counter = [] if total is None else [MofNCompleteColumn()]
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        *counter,
+        TimeElapsedColumn(),
+        console=errors,
+        transient=errors.is_terminal,
+        redirect_stdout=False,
+    ) as progress:
+        yield Bar(progress, label, total, done)
+
+
+def run_json(run: Run) -> dict[str, Any]:
+    return {
+        **run.summary.as_json(),
+        "name": run.scenario.name,
+        "kind": run.kind,
+        "strategy": run.current_scenario.control.strategy,
+        "contact_floor": run.floor_in_force,
+    }
+
+
+def print_run(run: Run, saved_in: Path | None) -> None:
+    out = console()
+    out.print(Text.assemble((run.scenario.name, "bold"), (f" · {words.method_text(run)}", "dim")))
+    table = Table.grid(padding=(0, 3))
+    table.add_column(style="cyan")
+    for label, value in words.summary_rows(run):
+        table.add_row(f"  {label}", value)
+    if run.floor_in_force:
+        table.add_row("  Contact floor", f"{run.floor_in_force:.3f}")
+    out.print("", table, "", sep="\n")
+    verdict, *rest = words.outcome_sentences(run)
+    out.print(verdict, style="bold green" if run.summary.cap_held else "bold red")
+    for line in (*rest, *(words.change_text(run.scenario, change) for change in run.changes)):
+        out.print(line)
+    control = run.current_scenario.control
+    if run.kind == "mpc" and control.lookahead <= control.horizon < 52:
+        out.print(
+            f"This is the paper's MPC, which sees {words.weeks_text(control.horizon)} ahead. "
+            "With --lookahead 52 it sees further, and usually costs less.",
+            style="dim",
+        )
+    if saved_in is not None:
+        out.print(f"Saved in {saved_in}", soft_wrap=True)

@@ -1,0 +1,100 @@
+"""The argument parser, and the options that commands share."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.scenario.keys import parse_value
+from seitphr_tui.scenario.loading import DEFAULT_PRESET, load_scenario, preset_path
+from seitphr_tui.scenario.schema import Scenario
+
+PROGRAM = "seitphr-tui"
+Arguments = argparse.Namespace
+
+# Flags that are short for --set control.NAME=VALUE.
+_CONTROL_FLAGS = {
+    "strategy": ("NAME", "uniform (the default), age or testing"),
+    "horizon": ("K", "weeks planned one by one (default 12)"),
+    "lookahead": ("N", "weeks seen in all, the later ones in blocks; try 52"),
+    "weeks": ("N", "length of the run (default 104)"),
+    "integrator": ("NAME", "what the controller predicts with: rk4 (the default) or rk45"),
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, program: str, description: str | None, examples: str) -> None:
+        super().__init__(
+            prog=program,
+            usage="%(prog)s [options]",
+            description=description,
+            epilog=examples,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    def error(self, message: str) -> NoReturn:
+        unknown = message.removeprefix("unrecognized arguments: ")
+        if unknown != message and unknown.startswith("-"):
+            flag = unknown.split()[0].partition("=")[0]
+            message += f". The nearest option is {nearest(flag[:80], self._option_string_actions)}"
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def add_scenario_options(parser: Parser) -> None:
+    group = parser.add_argument_group("scenario")
+    source = group.add_mutually_exclusive_group()
+    source.add_argument(
+        "--preset", metavar="NAME", help=f"a built-in scenario (default {DEFAULT_PRESET})"
+    )
+    source.add_argument("--scenario", metavar="FILE", type=Path, help="a scenario file (TOML)")
+    for name, (metavar, text) in _CONTROL_FLAGS.items():
+        group.add_argument(f"--{name}", metavar=metavar, help=text)
+    group.add_argument(
+        "--set",
+        metavar="KEY=VALUE",
+        action="append",
+        default=[],
+        help="replace a scenario key, as in capacity.icu_beds=8000; may be repeated",
+    )
+
+
+def add_output_options(parser: Parser, metavar: str, what: str, required: bool = False) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--out", metavar=metavar, type=Path, required=required, help=what)
+    group.add_argument("--force", action="store_true", help="write over earlier results")
+    group.add_argument("--json", action="store_true", help="print one JSON document and no more")
+
+
+def split_assignment(flag: str, typed: str, example: str) -> tuple[str, str]:
+    """The two sides of `KEY=VALUE`."""
+    key, equals, value = typed.partition("=")
+    if not (equals and key.strip()):
+        raise InputError(f"{flag} {quoted(typed)} is not of the form KEY=VALUE, as in {example}.")
+    return key.strip(), value
+
+
+def overrides_from(args: Arguments) -> dict[str, Any]:
+    """The scenario keys that the flags replace."""
+    overrides = {}
+    for typed in args.set:
+        key, value = split_assignment("--set", typed, "capacity.icu_beds=8000")
+        overrides[key] = parse_value(key, value)
+    for name in _CONTROL_FLAGS:
+        if (typed := getattr(args, name)) is not None:
+            key = f"control.{name}"
+            value = parse_value(key, typed)
+            if overrides.setdefault(key, value) != value:
+                raise InputError(f"--{name} and --set {key} disagree. Give one of the two.")
+    return overrides
+
+
+def source_from(args: Arguments) -> Path:
+    source: Path = args.scenario or preset_path(
+        DEFAULT_PRESET if args.preset is None else args.preset
+    )
+    return source
+
+
+def scenario_from(args: Arguments) -> Scenario:
+    return load_scenario(source_from(args), overrides_from(args))

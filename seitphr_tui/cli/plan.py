@@ -1,0 +1,97 @@
+"""How much distancing and testing, week by week, keeps intensive care under its cap?
+
+Model predictive control of the age-structured SEITPHR model of Grundel et al.
+With no command it opens the terminal app; --batch runs the same loop headless.
+It gives insight under stated assumptions, not forecasts or policy.
+"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from seitphr_tui.cli.commands import COMMANDS
+from seitphr_tui.cli.parsing import (
+    PROGRAM,
+    Arguments,
+    Parser,
+    add_output_options,
+    add_scenario_options,
+    overrides_from,
+    scenario_from,
+)
+from seitphr_tui.errors import InputError
+from seitphr_tui.version import __version__
+
+if TYPE_CHECKING:
+    from seitphr_tui.runs.run import Run
+    from seitphr_tui.scenario.schema import Scenario
+
+_COMMAND_LIST = "\n".join(f"  {name:<11}{text}" for name, text in COMMANDS.items())
+EXAMPLES = f"""\
+commands (each has its own --help):
+{_COMMAND_LIST}
+
+examples:
+  seitphr-tui --preset germany
+  seitphr-tui --batch --preset germany --out runs/germany
+  seitphr-tui --batch --resume runs/germany --weeks 120
+  seitphr-tui --batch --strategy age --lookahead 52 --json
+  seitphr-tui --batch --open-loop --set capacity.icu_beds=15000
+
+exit status:
+  0 done, 2 bad input, 3 the run finished but broke a cap, 130 interrupted
+"""
+
+
+def configure(parser: Parser) -> None:
+    parser.usage = "%(prog)s [options]\n       %(prog)s COMMAND [options]"
+    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    parser.add_argument("--batch", action="store_true", help="run with no screen")
+    parser.add_argument(
+        "--open-loop", action="store_true", help="with --batch: plan all the weeks at once"
+    )
+    parser.add_argument(
+        "--resume", metavar="DIR", type=Path, help="go on with a saved run; --weeks extends it"
+    )
+    add_scenario_options(parser)
+    add_output_options(parser, "DIR", "the folder to save the run in")
+
+
+def run(args: Arguments) -> int:
+    for flag, given in (("--open-loop", args.open_loop), ("--json", args.json)):
+        if given and not args.batch:
+            raise InputError(f"{flag} has no meaning in the terminal app. Add --batch.")
+    start, folder = _resumed(args) if args.resume else (scenario_from(args), None)
+    if args.out is not None and (folder is None or args.out.resolve() != folder.resolve()):
+        from seitphr_tui.runs.folder import claim_run_folder
+
+        claim_run_folder(args.out, args.force)
+        folder = args.out
+    if args.batch:
+        from seitphr_tui.cli.batch import run_batch
+
+        return run_batch(start, folder, args)
+    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+        raise InputError("The app needs a terminal, and there is none here. Add --batch.")
+    raise NotImplementedError
+
+
+def _resumed(args: Arguments) -> tuple["Scenario | Run", Path]:
+    from seitphr_tui.runs.folder import load_run, run_folder
+
+    overrides = overrides_from(args)
+    weeks = overrides.pop("control.weeks", None)
+    if overrides or args.preset or args.scenario or args.open_loop:
+        raise InputError(
+            "--resume goes on with the saved scenario, so only --weeks can change it. "
+            "Drop the other options, or press e in the app to edit the assumptions."
+        )
+    saved = load_run(args.resume)
+    if weeks is not None:
+        if saved.kind != "mpc" and weeks != saved.scenario.control.weeks:
+            raise InputError(
+                f"{args.resume} was not made by the closed loop, so it cannot be extended. "
+                "Make it again with --weeks."
+            )
+        saved = saved.lasting(weeks)
+    return saved, run_folder(args.resume)

@@ -1,0 +1,47 @@
+"""List the built-in scenarios, or print one as a file to edit."""
+
+import sys
+
+from rich import box
+from rich.table import Table
+
+from seitphr_tui.cli import output
+from seitphr_tui.cli.parsing import Arguments, Parser
+from seitphr_tui.cli.status import DONE
+from seitphr_tui.runs.words import count, rough_count
+from seitphr_tui.scenario.loading import load_scenario, preset_names, preset_path
+
+EXAMPLES = """\
+examples:
+  seitphr-tui presets
+  seitphr-tui presets germany > mine.toml
+"""
+
+
+def configure(parser: Parser) -> None:
+    parser.usage = "%(prog)s [NAME]"
+    parser.add_argument("name", metavar="NAME", nargs="?", help="the preset to print")
+
+
+def run(args: Arguments) -> int:
+    if args.name is not None:
+        # As bytes, so that the file is UTF-8 whatever the terminal's encoding.
+        sys.stdout.buffer.write(preset_path(args.name).read_bytes())
+        return DONE
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+    table.add_column("Preset", style="bold cyan", no_wrap=True)
+    table.add_column("Scenario")
+    for heading in ("People", "Groups", "ICU beds", "Tests a week"):
+        table.add_column(heading, justify="right", no_wrap=True)
+    for name in preset_names():
+        scenario = load_scenario(name)
+        table.add_row(
+            name,
+            scenario.name,
+            rough_count(scenario.population.size),
+            str(len(scenario.population.groups)),
+            count(scenario.capacity.icu_beds),
+            count(scenario.capacity.tests_per_week),
+        )
+    output.console().print(table)
+    return DONE

@@ -1,0 +1,95 @@
+"""What the controller hands back. Plain data, light enough for the app's own process to import."""
+
+from typing import Literal
+
+import msgspec
+import numpy as np
+
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+
+Status = Literal["optimal", "feasible", "infeasible", "manual"]
+CapName = Literal["icu", "tests"]
+
+CAP_TOLERANCE = 1e-3  # a cap holds while its load is within this share above it
+
+
+class Breach(msgspec.Struct, frozen=True):
+    """A broken cap. Days count from the start of the run; the peak is the worst day by share."""
+
+    cap: CapName
+    first_week: int
+    first_day: int
+    last_day: int
+    peak_day: int
+    peak: float  # beds, or tests a day
+    limit: float
+
+
+class Forecast(msgspec.Struct, frozen=True, eq=False):
+    """A plan, and what the controller expected of it. Row 0 is `first_week`."""
+
+    first_week: int
+    factors: Array  # (weeks, G, G)
+    theta: Array  # (weeks, G)
+    delta: Array  # (weeks,)
+    icu: Array  # (7·weeks + 1,) beds, day by day
+    tests: Array  # (weeks, 8) tests a day, at both ends of each week
+    icu_cap: Array  # (weeks,)
+    test_cap: Array | None  # (weeks,) tests a day
+    r_ngm: Array  # (weeks,) at each week's end
+    r_ngm_lifted: Array
+    breaches: tuple[Breach, ...]
+    icu_band: Array | None = None  # (2, 7·weeks + 1): 95% range, if nothing were corrected later
+
+
+class Reason(msgspec.Struct, frozen=True):
+    """Why a plan is as strict as it is, from the solver's multipliers."""
+
+    plan_cost: float  # over the horizon
+    icu_day: int | None = None  # the first day on which that cap binds
+    tests_day: int | None = None
+    symptomatic_tests_bind: bool = False  # the test cap itself forces distancing
+    beds_saving: float = 0.0  # of `plan_cost`, with 10% more
+    tests_saving: float = 0.0
+    icu_margin: float = 0.0  # the share of beds kept free against uncertainty
+
+
+class Belief(msgspec.Struct, frozen=True, eq=False):
+    """What the controller took the epidemic to be when it decided."""
+
+    icu: float  # beds, at the start of the week
+    transmission: float  # factors on the scenario's β and π^S, each with its relative deviation
+    transmission_sd: float
+    severity: float
+    severity_sd: float
+
+
+def find_breaches(first_week: int, icu: Array, tests: Array, caps: Array) -> tuple[Breach, ...]:
+    """The caps (2, weeks) that loads (weeks, 8) break, ICU first."""
+    breaches = []
+    names: tuple[CapName, ...] = ("icu", "tests")
+    for name, load, cap in zip(names, (icu, tests), caps, strict=True):
+        usage = load / cap[:, None]
+        if usage.size == 0 or usage.max() <= 1 + CAP_TOLERANCE:
+            continue
+        weeks, days = np.nonzero(usage > 1 + CAP_TOLERANCE)
+        run_days = DAYS_PER_WEEK * (first_week - 1 + weeks) + days
+        worst = int(usage[weeks, days].argmax())
+        breaches.append(
+            Breach(
+                cap=name,
+                first_week=first_week + int(weeks[0]),
+                first_day=int(run_days[0]),
+                last_day=int(run_days[-1]),
+                peak_day=int(run_days[worst]),
+                peak=float(load[weeks[worst], days[worst]]),
+                limit=float(cap[weeks[worst]]),
+            )
+        )
+    return tuple(breaches)
+
+
+def daily(weekly_samples: Array) -> Array:
+    """(weeks, 8) as one value a day; where two weeks meet, the later one's."""
+    return np.append(weekly_samples[:, :-1], weekly_samples[-1, -1])

@@ -1,0 +1,155 @@
+"""The one single-shooting problem behind every strategy, the look-ahead and the open loop.
+
+A plan is an array of (blocks, controls); a block holds its controls for one or more weeks.
+Loads and limits are (2, weeks, 8) shares of the population: ICU occupancy, then tests a day.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seitphr_tui.control.outlook import Outlook
+from seitphr_tui.control.strategy import WEEK_WEIGHTS, Strategy
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.model.simulation import (
+    ICU,
+    SAMPLES,
+    TESTS,
+    Indices,
+    Trajectory,
+    simulate_weeks,
+)
+from seitphr_tui.scenario.schema import DAYS_PER_WEEK, IntegratorName
+
+NO_LIMIT = 1e6  # a million times the population: never reached, and safe in any arithmetic
+_USUAL_MOST_THETA = 1.5
+_HARM_ROUNDING = 2e-3  # the excess over a cap, as a share of it, below which harm is quadratic
+
+
+class ShootingProblem:
+    def __init__(
+        self, outlook: Outlook, strategy: Strategy, blocks: Indices, integrator: IntegratorName
+    ) -> None:
+        self.outlook, self.strategy = outlook, strategy
+        self.blocks, self.integrator = blocks, integrator
+        self.ends = np.cumsum(blocks)
+        self.starts = self.ends - blocks
+        self.days = DAYS_PER_WEEK * blocks.astype(float)
+        self.lower = strategy.lower + np.zeros((len(blocks), 1))
+        self.upper = strategy.upper + np.zeros((len(blocks), 1))
+        caps = np.minimum(outlook.caps / outlook.model.size, NO_LIMIT)
+        self.caps = np.repeat(caps[:, :, None], SAMPLES, axis=2)
+        # A week's last day is the next one's first, so both weeks' beds must suffice on it.
+        self.caps[ICU, :-1, -1] = np.minimum(caps[ICU, :-1], caps[ICU, 1:])
+        self.limits = self.caps
+        self.steps_per_day = self._steps_for_usual_theta()
+        self._directions = strategy.directions
+        self._scale = np.ones((outlook.weeks, self._directions.shape[1]))
+        self._scale[:, : outlook.model.groups**2] = outlook.transmission[:, None]
+        self._weights = np.zeros_like(self.caps)
+        if strategy.counts_tests:
+            self._weights[TESTS] = outlook.model.size * WEEK_WEIGHTS
+
+    def _steps_for_usual_theta(self) -> int:
+        """Fixed for the whole solve: a step count that followed θ would make the loads jump."""
+        model, disease = self.outlook.model, self.outlook.model.disease
+        by_capacity = self.caps[TESTS, 0, 0] / model.shares.min()
+        theta = min(by_capacity, self.strategy.upper[-1], _USUAL_MOST_THETA)
+        force = (model.beta @ model.shares).max() * self.outlook.transmission.max()
+        return math.ceil(max(force, theta + max(disease.eta_s, disease.eta_m, disease.eta_a)))
+
+    def weekly(self, plan: NDArray[Any]) -> NDArray[Any]:
+        return plan if len(plan) == self.outlook.weeks else np.repeat(plan, self.blocks, axis=0)
+
+    def in_blocks(self, weekly: Array) -> Array:
+        """The plan nearest to weekly controls."""
+        means = np.add.reduceat(weekly, self.starts) / self.blocks[:, None]
+        return np.minimum(np.maximum(means, self.lower), self.upper)
+
+    def predict(self, plan: Array, integrator: IntegratorName | None = None) -> Trajectory:
+        inputs = (self.weekly(plan) @ self._directions) * self._scale
+        method = integrator or self.integrator
+        return simulate_weeks(
+            self.outlook.model, self.outlook.state, inputs, method, self.steps_per_day
+        )
+
+    def excess(self, trajectory: Trajectory) -> float:
+        """The largest share by which a load is over its limit; negative if all hold."""
+        return float((trajectory.loads / self.limits).max()) - 1
+
+    def cost(self, plan: Array, trajectory: Trajectory) -> float:
+        if self.strategy.counts_tests:
+            return float(np.vdot(self._weights, trajectory.loads))
+        return float(self.days @ self.strategy.daily_cost(plan))
+
+    def curvature(self, plan: Array) -> Array:
+        """A guess at the diagonal of the Lagrangian's Hessian near `plan`, to scale the plan by."""
+        return np.asarray(self.days[:, None] * self.strategy.curvature(plan))
+
+    def control_gradient(self, plan: Array) -> Array:
+        """The cost's derivative in the plan, at fixed loads."""
+        strategy = self.strategy
+        gradient = np.full(plan.shape, strategy.kappa)
+        gradient[:, : strategy.contacts] = 2 * strategy.weights * (plan[:, : strategy.contacts] - 1)
+        return np.asarray(gradient * self.days[:, None])
+
+    def load_gradient(self, trajectory: Trajectory) -> Array:
+        """The cost's derivative in the loads, at a fixed plan."""
+        return self._weights
+
+    def variables(self, entries: Indices) -> Indices:
+        """The kernel's description of entries of the flattened plan."""
+        block, control = np.divmod(entries, self.lower.shape[1])
+        table = np.empty((len(entries), 3), dtype=np.intp)
+        table[:, 0], table[:, 1], table[:, 2] = control, self.starts[block], self.ends[block]
+        return table
+
+    def derivatives(
+        self, trajectory: Trajectory, variables: Indices, row_of: Indices, rows: int, weights: Array
+    ) -> Array:
+        return trajectory.derivatives(
+            self._directions, self.outlook.transmission, variables, row_of, rows, weights
+        )
+
+    def weighted_derivative(
+        self, trajectory: Trajectory, variables: Indices, weights: Array
+    ) -> Array:
+        """The derivative of sum(weights * loads) in each variable."""
+        no_rows = np.full(weights.shape, -1, dtype=np.intp)
+        return np.asarray(self.derivatives(trajectory, variables, no_rows, 0, weights)[0])
+
+
+class LeastHarmProblem(ShootingProblem):
+    """The same plans, judged by the days' excess over one limit, which no longer constrains."""
+
+    def __init__(self, problem: ShootingProblem, kind: int) -> None:
+        vars(self).update(vars(problem))
+        self.kind = kind
+        self._target = problem.limits[kind] * (1 - _HARM_ROUNDING / 2)
+        self._unit = problem.caps[kind].min()
+        self.limits = problem.limits.copy()
+        self.limits[kind] = NO_LIMIT
+
+    def _over(self, trajectory: Trajectory) -> Array:
+        return np.asarray(np.maximum(trajectory.loads[self.kind] - self._target, 0) / self._unit)
+
+    def cost(self, plan: Array, trajectory: Trajectory) -> float:
+        over = self._over(trajectory)
+        rounded = np.minimum(over, _HARM_ROUNDING)
+        return float((rounded * (over - rounded / 2) @ WEEK_WEIGHTS).sum()) / _HARM_ROUNDING
+
+    def curvature(self, plan: Array) -> Array:
+        contacts, shares = self.strategy.contacts, self.outlook.model.shares
+        per_day = np.append(np.full(contacts, 1 / contacts), 3 * shares) / self.days.sum()
+        return np.asarray(self.days[:, None] * per_day * (1 + self.cost(plan, self.predict(plan))))
+
+    def control_gradient(self, plan: Array) -> Array:
+        return np.zeros_like(plan)
+
+    def load_gradient(self, trajectory: Trajectory) -> Array:
+        gradient = np.zeros_like(self.caps)
+        slope = np.minimum(self._over(trajectory) / _HARM_ROUNDING, 1)
+        gradient[self.kind] = slope * WEEK_WEIGHTS / self._unit
+        return gradient

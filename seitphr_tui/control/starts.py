@@ -1,0 +1,81 @@
+"""Plans made without a solver: the starts it is given, and the plans to fall back on."""
+
+import numpy as np
+
+from seitphr_tui.control.shooting import NO_LIMIT, ShootingProblem
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.model.rationing import ration
+from seitphr_tui.model.simulation import ICU, TESTS
+
+_WEEKS_OF_RELEASE = 6
+_BISECTIONS = 12
+
+
+def no_measures(problem: ShootingProblem) -> Array:
+    return np.zeros_like(problem.lower) + problem.strategy.no_measures
+
+
+def shifted(problem: ShootingProblem, previous: Array) -> Array:
+    """Last week's weekly controls, a week later.
+
+    A plan lifts its measures just before its horizon ends. That tail belongs to the horizon and
+    not to the calendar, so it stays in place and a week before it is doubled.
+    """
+    weeks = problem.outlook.weeks
+    source = np.arange(1, weeks + 1)
+    if len(problem.blocks) == weeks:
+        source[max(weeks - _WEEKS_OF_RELEASE, 1) :] -= 1
+    return problem.in_blocks(previous[np.minimum(source, len(previous) - 1)])
+
+
+def strictest(problem: ShootingProblem) -> Array:
+    """The fewest contacts allowed, and all the testing that helps and that capacity allows."""
+    plan = problem.lower.copy()
+    contacts = problem.strategy.contacts
+    if not plan[:, :contacts].any() or not problem.upper[:, contacts:].any():
+        return plan
+    if problem.caps[TESTS].min() >= NO_LIMIT:
+        plan[:, contacts:] = problem.upper[:, contacts:]
+        return plan
+    return with_testing(problem, plan)
+
+
+def with_testing(problem: ShootingProblem, plan: Array) -> Array:
+    """`plan` with all spare tests given to the group in which a test spares the most beds."""
+    contacts, shares = problem.strategy.contacts, problem.outlook.model.shares
+    trajectory = problem.predict(plan)
+    whole_horizon = [(contacts + group, 0, problem.outlook.weeks) for group in range(len(shares))]
+    weights = np.zeros_like(problem.caps)
+    weights[ICU] = trajectory.loads[ICU]
+    slopes = problem.weighted_derivative(trajectory, np.array(whole_horizon, np.intp), weights)
+    group = int(np.argmin(slopes / shares))
+    capacity = np.minimum.reduceat(problem.limits[TESTS].min(axis=1), problem.starts)
+    plan = plan.copy()
+    plan[:, contacts + group] = np.minimum(capacity / shares[group], problem.upper[:, -1])
+    return rationed(problem, plan)
+
+
+def rationed(problem: ShootingProblem, plan: Array) -> Array:
+    """`plan` with its mass testing cut to what symptomatic cases leave of the test limit."""
+
+    def scaled(share: Array) -> Array:
+        result = plan.copy()
+        problem.strategy.theta(result)[:] *= np.minimum.reduceat(share, problem.starts)
+        return result
+
+    limits = problem.outlook.model.size * problem.limits[TESTS]
+    return scaled(ration(lambda share: problem.predict(scaled(share)), limits))
+
+
+def nearest_safe(problem: ShootingProblem, plan: Array, safe: Array, tolerance: float) -> Array:
+    """The first plan on the line from `plan` to `safe` that keeps the limits, by bisection."""
+    low, high = 0.0, 1.0
+    for attempt in range(_BISECTIONS):
+        share = (low + high) / 2 if attempt else 0.0
+        if problem.excess(problem.predict(plan + share * (safe - plan))) > tolerance:
+            low = share
+        elif attempt == 0:
+            return plan
+        else:
+            high = share
+    return safe if high == 1 else np.clip(plan + high * (safe - plan), problem.lower, problem.upper)

@@ -1,0 +1,183 @@
+"""Solve on a working set, verify on everything, and repeat.
+
+Most controls sit on a bound and most days are far from a limit. The solver is shown the rest. Any
+limit that its answer breaks, and any control that its multipliers would move, joins the next round.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seitphr_tui.control.shooting import NO_LIMIT, ShootingProblem
+from seitphr_tui.control.slsqp import solve_with_slsqp
+from seitphr_tui.control.sqp import solve_with_sqp
+from seitphr_tui.control.subproblem import Subproblem
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.model.simulation import ICU, TESTS, Indices, Trajectory
+
+Mask = NDArray[np.bool_]
+
+TOLERANCE = 1e-6
+LIMIT_TOLERANCE = 2e-5
+MOST_VARIABLES_FOR_SLSQP = 40
+_MAX_ROUNDS = 12
+_NEAR = 0.9
+_WORTHWHILE = 1e-6
+_NO_REAL_CUT = 1e-3
+
+
+@dataclass(slots=True, eq=False)
+class Solution:
+    plan: Array
+    trajectory: Trajectory
+    prices: Array  # the cost saved per unit of each limit
+    converged: bool
+
+
+def solve(
+    problem: ShootingProblem,
+    plan: Array,
+    trajectory: Trajectory,
+    report: Callable[[], None],
+    robust: bool = False,
+) -> Solution:
+    """Improve `plan`, whose prediction is `trajectory`. `robust` always takes the second solver."""
+    movable = problem.lower < problem.upper
+    free = _first_controls(problem, plan) & movable
+    watched = _first_limits(problem, trajectory)
+    solution = Solution(plan, trajectory, np.zeros(watched.shape), True)
+    scale = _Scale.near(problem, solution)
+    for _ in range(_MAX_ROUNDS):
+        if free.any():
+            solution = _solve_part(problem, solution, free, watched, scale, report, robust)
+        broken = (solution.trajectory.loads > problem.limits * (1 + LIMIT_TOLERANCE)) & ~watched
+        if not solution.converged:
+            return solution
+        wanted = _wanting_to_move(problem, solution, movable & ~free, scale)
+        old_scale, scale = scale, _Scale.near(problem, solution)
+        if not (broken.any() or wanted.any() or scale.is_far_below(old_scale)):
+            solution.converged = problem.excess(solution.trajectory) < 2 * LIMIT_TOLERANCE
+            return _without_idle_testing(problem, solution)
+        watched |= _with_neighbours(broken)
+        free |= wanted
+    solution.converged = False
+    return solution
+
+
+class _Scale(NamedTuple):
+    unit: float  # the cost that tolerances are relative to
+    curvature: Array
+
+    @classmethod
+    def near(cls, problem: ShootingProblem, solution: Solution) -> "_Scale":
+        curvature = problem.curvature(solution.plan)
+        cost = problem.cost(solution.plan, solution.trajectory)
+        return cls(max(cost, 1e-4 * float(curvature[0, -1])), curvature)
+
+    def is_far_below(self, other: "_Scale") -> bool:
+        """Whether a solve at the other scale may have stopped too soon."""
+        return bool(
+            self.unit < other.unit / 30 or self.curvature[0, -1] < other.curvature[0, -1] / 10
+        )
+
+
+def _solve_part(
+    problem: ShootingProblem,
+    start: Solution,
+    free: Mask,
+    watched: Mask,
+    scale: _Scale,
+    report: Callable[[], None],
+    robust: bool,
+) -> Solution:
+    entries, rows = np.flatnonzero(free), np.flatnonzero(watched)
+    subproblem = Subproblem(problem, start.plan, start.trajectory, entries, rows, *scale)
+    if robust or len(entries) > MOST_VARIABLES_FOR_SLSQP:
+        x, multipliers, converged = solve_with_sqp(subproblem, TOLERANCE, report)
+    else:
+        x, multipliers, converged = solve_with_slsqp(subproblem, TOLERANCE)
+    subproblem.settle_at(x)
+    prices = subproblem.prices(multipliers)
+    return Solution(subproblem.plan, subproblem.trajectory, prices, converged)
+
+
+def _first_controls(problem: ShootingProblem, plan: Array) -> Mask:
+    """Every contact factor and the θ of tested groups, up to just after the last measure."""
+    in_use = plan != problem.strategy.no_measures
+    free = in_use.copy()
+    free[1:] |= in_use[:-1]
+    free[:-1] |= in_use[1:]
+    contacts = problem.strategy.contacts
+    free[:, :contacts] = free.any(axis=1, keepdims=True)
+    return free
+
+
+def _first_limits(problem: ShootingProblem, trajectory: Trajectory) -> Mask:
+    """Each week's end, and the days on which a load is near its limit."""
+    usage = trajectory.loads / problem.limits
+    watched = usage > _NEAR
+    watched[:, :, -1] = True
+    watched[ICU, :, 0] = False
+    watched[TESTS] = usage[TESTS] == usage[TESTS].max(axis=1, keepdims=True)
+    watched[TESTS, :, 0] = watched[TESTS, :, -1] = True
+    watched[TESTS] &= problem.limits[TESTS] < NO_LIMIT / 2
+    return watched
+
+
+def _with_neighbours(days: Mask) -> Mask:
+    wider = days.copy()
+    wider[..., 1:] |= days[..., :-1]
+    wider[..., :-1] |= days[..., 1:]
+    return wider
+
+
+def _wanting_to_move(
+    problem: ShootingProblem, solution: Solution, held: Mask, scale: _Scale
+) -> Mask:
+    """The held controls whose release would save a share of the cost worth another round."""
+    wanted = np.zeros_like(held)
+    entries = np.flatnonzero(held)
+    if len(entries) == 0:
+        return wanted
+    slope = _slope(problem, solution, entries, solution.prices)
+    curvature, value = scale.curvature.take(entries), solution.plan.take(entries)
+    room_down, room_up = problem.lower.take(entries) - value, problem.upper.take(entries) - value
+    step = np.minimum(np.maximum(-slope / curvature, room_down), room_up)
+    saving = -step * (slope + curvature * step / 2)
+    if saving.sum() > _WORTHWHILE * scale.unit:
+        wanted.put(entries, saving > 0)
+    return wanted
+
+
+def _slope(problem: ShootingProblem, solution: Solution, entries: Indices, prices: Array) -> Array:
+    """The derivative of the cost in some entries of the plan, with loads charged at `prices`."""
+    weights = prices + problem.load_gradient(solution.trajectory)
+    slope = problem.weighted_derivative(solution.trajectory, problem.variables(entries), weights)
+    return np.asarray(slope + problem.control_gradient(solution.plan).take(entries))
+
+
+def _without_idle_testing(problem: ShootingProblem, solution: Solution) -> Solution:
+    """Stop testing where it buys nothing; κ is too small for the solver's tolerance to do so."""
+    strategy, plan = problem.strategy, solution.plan
+    suspects = np.zeros(plan.shape, dtype=bool)
+    undistanced = plan[:, : strategy.contacts].min(axis=1, keepdims=True) > 1 - _NO_REAL_CUT
+    suspects[:, strategy.contacts :] = (strategy.theta(plan) > 0) & undistanced
+    if strategy.counts_tests or not suspects.any():
+        return solution
+    entries = np.flatnonzero(suspects)
+    # Leave out the price of the tests themselves: only what they spare elsewhere counts.
+    prices = solution.prices.copy()
+    prices[TESTS, problem.weekly(strategy.theta(plan).any(axis=1))] = 0
+    own_cost = problem.control_gradient(plan).take(entries)
+    idle = entries[_slope(problem, solution, entries, prices) >= own_cost * 0.9]
+    if len(idle) == 0:
+        return solution
+    plan = plan.copy()
+    plan.put(idle, 0.0)
+    trajectory = problem.predict(plan)
+    if problem.excess(trajectory) > 2 * LIMIT_TOLERANCE:
+        return solution
+    return Solution(plan, trajectory, solution.prices, solution.converged)

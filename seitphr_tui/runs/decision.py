@@ -1,0 +1,51 @@
+"""The record of one week, and of an edit to the assumptions."""
+
+from typing import Any
+
+import msgspec
+
+from seitphr_tui.control.outcomes import Belief, Forecast, Reason, Status
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.scenario.schema import StrategyName
+
+
+class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
+    """What was decided for a week, what came of it, and what the controller thought at the time.
+
+    Daily arrays have eight entries: both ends of the week are included.
+    """
+
+    week: int
+    status: Status
+    strategy: StrategyName
+    delta: float
+    factors: Array  # (G, G) contact factors
+    theta: Array  # (G,) tests per undetected person and day
+    cost: float
+    states: Array  # (8, G, 11) shares of the population
+    icu: Array  # (8,) beds
+    tests: Array  # (8,) tests a day
+    mass_tests: Array  # (G,) the week's mean tests a day, symptomatic cases apart
+    icu_cap: float
+    test_cap: float | None  # tests a day
+    r_ngm: float  # both at the week's end
+    r_ngm_lifted: float
+    reports: Array  # (7, 2): ICU occupancy and detected cases as reported for days 1 to 7
+    forecast: Forecast | None = None  # these three only where the MPC was asked
+    reason: Reason | None = None
+    belief: Belief | None = None
+
+    @property
+    def icu_peak(self) -> float:
+        return float(self.icu.max())
+
+    @property
+    def tests_peak(self) -> float:
+        return float(self.tests.max())
+
+
+class Change(msgspec.Struct, frozen=True):
+    """Dotted scenario keys that were edited before `week` was decided."""
+
+    week: int
+    values: dict[str, Any]

@@ -1,0 +1,189 @@
+"""The one closed loop: the app, `--batch` and `run_mpc` all drive it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import msgspec
+from numpy.typing import ArrayLike
+
+from seitphr_tui.control.briefing import PastWeek
+from seitphr_tui.control.controller import Controller, Override, Proposal, automatic_floor
+from seitphr_tui.control.estimator import Estimator
+from seitphr_tui.control.outcomes import Forecast
+from seitphr_tui.control.strategy import Strategy
+from seitphr_tui.errors import InputError
+from seitphr_tui.runs.changes import scenario_in, validated_change
+from seitphr_tui.runs.decision import Decision
+from seitphr_tui.runs.manual import checked_factors, checked_theta
+from seitphr_tui.runs.run import Run
+from seitphr_tui.runs.threads import one_blas_thread
+from seitphr_tui.runs.world import Measures, World
+from seitphr_tui.scenario.limits import MAX_HORIZON, MAX_WEEKS
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.scenario.values import whole
+
+Progress = Callable[[str], None]
+
+
+class ClosedLoop:
+    """Weekly model predictive control of a simulated epidemic.
+
+    Start from a scenario, or go on from a `Run`. Each step depends on the record alone, so undoing
+    or resuming leads to exactly the numbers of an uninterrupted run. `progress` is told, in
+    words, of each iteration of a large solve.
+    """
+
+    def __init__(self, start: Scenario | Run, *, progress: Progress | None = None) -> None:
+        if not isinstance(start, Scenario | Run):
+            raise InputError("A loop starts from a scenario or a run. Call load_scenario first.")
+        self._progress = progress or (lambda words: None)
+        self._go_to(start if isinstance(start, Run) else Run(start))
+
+    @property
+    def run(self) -> Run:
+        """The record so far. It is immutable: later steps leave it as it is."""
+        return self._run
+
+    @property
+    def week(self) -> int:
+        """The week that the next step decides."""
+        return len(self._run.decisions) + 1
+
+    @property
+    def finished(self) -> bool:
+        return self._run.finished
+
+    def step(self) -> Decision:
+        """Plan, apply the plan's first week, and record it."""
+        return self._step(None)
+
+    def preview(
+        self,
+        *,
+        delta: float | None = None,
+        theta: ArrayLike | None = None,
+        factors: ArrayLike | None = None,
+        weeks: int = 1,
+    ) -> Forecast:
+        """What `override` would lead to, recovery included; with no controls, what `step` would."""
+        return self._propose(self._override(delta, theta, factors, weeks))[1].forecast
+
+    def override(
+        self,
+        *,
+        delta: float | None = None,
+        theta: ArrayLike | None = None,
+        factors: ArrayLike | None = None,
+        weeks: int = 1,
+    ) -> list[Decision]:
+        """Live the next weeks under controls set by hand. The controller chooses those left out."""
+        manual = self._override(delta, theta, factors, weeks)
+        if manual is None:
+            raise InputError("An override needs delta, theta or factors. Give at least one.")
+        return [self._step(replace(manual, weeks=left)) for left in range(manual.weeks, 0, -1)]
+
+    def undo(self, weeks: int = 1) -> None:
+        """Take back the last weeks, or all there are. Edits stay, and return in their week."""
+        kept = max(self.week - 1 - _count("weeks", weeks, 0, 2**63), 0)
+        self._go_to(replace(self._run, decisions=self._run.decisions[:kept]))
+
+    def edit(self, values: Mapping[str, Any]) -> None:
+        """Change `capacity` keys, `control` keys or `events` from this week on, and record it.
+
+        Edits left ahead by an undo are dropped. `control.weeks` sets the length of the whole run.
+        """
+        run = self._run
+        change = validated_change(run.current_scenario, self.week, values)
+        if "control.weeks" in change.values:
+            run = run.lasting(change.values.pop("control.weeks"))
+        if change.values:
+            earlier = (past for past in run.changes if past.week <= self.week)
+            run = replace(run, changes=(*earlier, change))
+        self._go_to(run)
+
+    def _go_to(self, run: Run) -> None:
+        self._run = run
+        self._world = World(run.current_scenario)
+        self._strategy: Strategy | None = None
+        self._estimator = Estimator()
+        self._past: list[PastWeek] = []
+
+    def _override(self, delta: Any, theta: Any, factors: Any, weeks: Any) -> Override | None:
+        self._refuse_if_finished()
+        groups = len(self._run.scenario.population.groups)
+        left = self._run.scenario.control.weeks - self.week + 1
+        manual = Override(
+            checked_factors(delta, factors, groups),
+            checked_theta(theta, groups),
+            _count("weeks", weeks, 1, min(left, MAX_HORIZON)),
+        )
+        return None if manual.factors is None and manual.theta is None else manual
+
+    def _refuse_if_finished(self) -> None:
+        if self.finished:
+            raise InputError(
+                f"The run has finished its {self.week - 1} weeks. Undo some, or raise "
+                f"control.weeks (to at most {MAX_WEEKS:,})."
+            )
+
+    def _step(self, manual: Override | None) -> Decision:
+        self._refuse_if_finished()
+        controller, proposal = self._propose(manual)
+        forecast, run = proposal.forecast, self._run
+        rationed = manual is None or manual.theta is None
+        measures = Measures(forecast.factors[0], forecast.theta[0], proposal.status, rationed)
+        decision = msgspec.structs.replace(
+            self._world.step(run.decisions, measures),
+            forecast=forecast,
+            reason=proposal.reason,
+            belief=controller.estimate.belief(controller.briefing.model),
+        )
+        run = Run(run.scenario, (*run.decisions, decision), run.changes, "mpc", run.contact_floor)
+        if any(change.week == decision.week + 1 for change in run.changes):
+            self._go_to(run)
+        self._run = run
+        return decision
+
+    def _propose(self, manual: Override | None) -> tuple[Controller, Proposal]:
+        with one_blas_thread():
+            controller = self._controller(f"Planning week {self.week}")
+            last = self._run.decisions[-1] if self._run.decisions else None
+            # A plan that the solver could not finish is no start for the next.
+            previous = last.forecast if last and last.status != "feasible" else None
+            return controller, controller.propose(previous, manual)
+
+    def _controller(self, task: str) -> Controller:
+        world, decisions = self._world, self._run.decisions
+        briefing = world.briefing(self.week)
+        if self._strategy is None:
+            self._strategy = Strategy.of(briefing.model, briefing.control, self._floor())
+        self._past += map(world.past_week, decisions[len(self._past) :])
+        estimate = self._estimator.estimate(briefing, self._past, world.feedback(decisions))
+        return Controller(briefing, self._strategy, estimate, self._reporter(task))
+
+    def _floor(self) -> float:
+        run = self._run
+        floor = run.floor_in_force
+        if floor is None:
+            at_the_start = World(scenario_in(1, run.scenario, run.changes)).briefing(1)
+            floor = automatic_floor(at_the_start, self._reporter("Finding the contact floor"))
+            self._run = replace(run, contact_floor=floor)
+        return floor
+
+    def _reporter(self, task: str) -> Callable[[], None]:
+        iterations = 0
+
+        def report() -> None:
+            nonlocal iterations
+            iterations += 1
+            self._progress(f"{task}, iteration {iterations}")
+
+        return report
+
+
+def _count(name: str, value: Any, low: int, high: int) -> int:
+    try:
+        return whole(low, high)(value)
+    except InputError as error:
+        raise InputError(f"{name} {error}.") from None

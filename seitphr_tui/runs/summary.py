@@ -1,0 +1,75 @@
+"""A run in a few numbers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from seitphr_tui.control.outcomes import Breach, find_breaches
+from seitphr_tui.runs.decision import Decision
+from seitphr_tui.scenario.schema import P, S, Scenario
+
+NOTICEABLE_CUT = 0.005  # a smaller cut in contacts rounds to 0%
+NOTICEABLE_TESTS = 0.5  # a day
+
+
+class Summary(msgspec.Struct, frozen=True, kw_only=True):
+    """The outcome of the weeks so far. Counts are people."""
+
+    weeks: int = 0
+    cost: float = 0.0
+    icu_peak: float = 0.0
+    tests_peak: float = 0.0
+    min_delta: float = 1.0
+    herd_immunity_week: int | None = None
+    cap_held: bool = True
+    breaches: tuple[Breach, ...] = ()
+    weeks_under_measures: int = 0
+    total_infections: float = 0.0
+    icu_admissions: float = 0.0
+    total_tests: float = 0.0
+    infeasible_weeks: int = 0
+    manual_weeks: int = 0
+
+    def as_json(self) -> dict[str, Any]:
+        document: dict[str, Any] = msgspec.to_builtins(self)
+        return document
+
+
+def is_under_measures(decision: Decision) -> bool:
+    cut, tests = 1 - decision.factors.min(), decision.mass_tests.sum()
+    return bool(cut >= NOTICEABLE_CUT or tests >= NOTICEABLE_TESTS)
+
+
+def breaches_in(decisions: Sequence[Decision]) -> tuple[Breach, ...]:
+    """The caps that were really broken in these consecutive weeks."""
+    caps = np.array([(week.icu_cap, week.test_cap or np.inf) for week in decisions]).T
+    icu = np.array([week.icu for week in decisions])
+    tests = np.array([week.tests for week in decisions])
+    return find_breaches(decisions[0].week, icu, tests, caps)
+
+
+def summarise(scenario: Scenario, decisions: Sequence[Decision]) -> Summary:
+    if not decisions:
+        return Summary()
+    size = scenario.population.size
+    breaches = breaches_in(decisions)
+    totals = np.array([week.states for week in decisions]).sum(axis=2)
+    waiting = np.trapezoid(totals[:, :, P], axis=1).sum()
+    return Summary(
+        weeks=len(decisions),
+        cost=sum(week.cost for week in decisions),
+        icu_peak=max(week.icu_peak for week in decisions),
+        tests_peak=max(week.tests_peak for week in decisions),
+        min_delta=min(week.delta for week in decisions),
+        herd_immunity_week=next((week.week for week in decisions if week.r_ngm_lifted < 1), None),
+        cap_held=not breaches,
+        breaches=breaches,
+        weeks_under_measures=sum(map(is_under_measures, decisions)),
+        total_infections=float(size * (totals[0, 0, S] - totals[-1, -1, S])),
+        icu_admissions=float(size * scenario.disease.rho * waiting),
+        total_tests=float(np.trapezoid([week.tests for week in decisions], axis=1).sum()),
+        infeasible_weeks=sum(week.status == "infeasible" for week in decisions),
+        manual_weeks=sum(week.status == "manual" for week in decisions),
+    )
