@@ -1,0 +1,124 @@
+"""What the commands that make many runs share: their workers, their progress and their ending."""
+
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING, Any
+
+from rich.text import Text
+
+from seitphr_tui.cli import output
+from seitphr_tui.cli.parsing import Arguments, Parser, overrides_from, source_from
+from seitphr_tui.cli.status import DONE, INTERRUPTED
+from seitphr_tui.errors import InputError
+from seitphr_tui.scenario.values import whole
+from seitphr_tui.studies.design import Source
+from seitphr_tui.studies.workers import MAX_JOBS
+
+if TYPE_CHECKING:
+    from seitphr_tui.report.terminal_chart import Chart
+    from seitphr_tui.studies.results import Study
+
+STARTING = "Starting the workers (the first run compiles the kernels)"
+_CHART_SIZE = (100, 14)  # at most, in cells
+
+
+def add_worker_options(parser: Parser) -> None:
+    group = parser.add_argument_group("workers").add_mutually_exclusive_group()
+    group.add_argument("--jobs", metavar="N", help="local processes (default: one a core)")
+    group.add_argument(
+        "--scheduler", metavar="ADDRESS", help="a Dask scheduler, as in tcp://127.0.0.1:8786"
+    )
+
+
+def whole_number(flag: str, typed: str, low: int, high: int) -> int:
+    try:
+        return whole(low, high)(int(typed) if typed.isdecimal() and len(typed) < 40 else typed)
+    except InputError as error:
+        raise InputError(f"{flag} {error}.") from None
+
+
+def workers_from(args: Arguments) -> dict[str, Any]:
+    """The keywords that tell `map_items` where to work."""
+    if args.scheduler is not None and not args.scheduler.strip():
+        raise InputError("--scheduler is empty. Give an address, such as tcp://127.0.0.1:8786.")
+    jobs = None if args.jobs is None else whole_number("--jobs", args.jobs, 1, MAX_JOBS)
+    return {"jobs": jobs, "scheduler": args.scheduler, "notify": output.note}
+
+
+def read_source(args: Arguments) -> Source:
+    return Source.read(source_from(args), overrides_from(args))
+
+
+def conduct(study: "Study", source: Source, args: Arguments, show: Callable[[], None]) -> int:
+    """Make the study's runs, saving each; then print it, as JSON or by `show`."""
+    from seitphr_tui.report import study_words
+    from seitphr_tui.studies.statistics import Statistics
+
+    interrupted = not _make_runs(study, source, args)
+    caveats = study_words.caveat_sentences(study)
+    if args.json:
+        statistics = Statistics.of(study)
+        output.print_json(
+            {"runs": study.runs_json(), **(statistics.as_json() if statistics else {})}
+        )
+        for sentence in caveats:
+            output.note(sentence)
+    elif study.entries:
+        out = output.console()
+        subtitle = f" · {study_words.design_text(study)}"
+        out.print(Text.assemble((study.scenario.name, "bold"), (subtitle, "dim")))
+        show()
+        for sentence in caveats:
+            out.print(sentence, style="yellow")
+        if args.out is not None:
+            out.print(f"Saved in {args.out}", soft_wrap=True)
+    if not interrupted:
+        return DONE
+    mend = "Give the same command to go on." if args.out else "--out would keep them."
+    output.note(f"Interrupted after {study_words.runs_text(len(study.entries))}. {mend}")
+    return INTERRUPTED
+
+
+def _make_runs(study: "Study", source: Source, args: Arguments) -> bool:
+    """False if Ctrl-C stopped it."""
+    from seitphr_tui.runs.words import slowness_text
+    from seitphr_tui.studies.journal import Journal
+    from seitphr_tui.studies.running import run_pending
+
+    workers = workers_from(args)
+    with ExitStack() as stack:
+        keep = study.add
+        if args.out is not None:
+            keep = stack.enter_context(closing(Journal(study, args.out, args.force))).add
+        total, done = study.design.runs, len(study.summaries)
+        if done:
+            output.note(f"{args.out} already holds {done:,} of these {total:,} runs.")
+        if done == total:
+            return True
+        if caution := slowness_text(study.scenario):
+            output.note(caution)
+        try:
+            with (
+                output.progress_bar(STARTING, total, done) as bar,
+                closing(run_pending(study, source, **workers)) as entries,
+            ):
+                for entry in entries:
+                    keep(entry)
+                    bar.advance("Runs")
+        except KeyboardInterrupt:
+            return False
+    return True
+
+
+def print_charts(charts: Iterable[tuple[str, "Chart"]]) -> None:
+    from seitphr_tui.report.terminal_chart import draw, legend
+
+    out = output.console()
+    width, height = _CHART_SIZE
+    for title, chart in charts:
+        out.print(title, style="bold")
+        plain = out.options.ascii_only
+        out.print(draw(chart, min(out.width, width), height, "ascii" if plain else "braille"))
+        if names := legend(chart):
+            out.print(names)
+        out.print()

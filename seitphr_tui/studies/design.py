@@ -1,0 +1,117 @@
+"""Which runs a study makes: a sweep's grid, or an ensemble's draws."""
+
+import hashlib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from seitphr_tui.scenario.building import Layer, build
+from seitphr_tui.scenario.keys import flatten
+from seitphr_tui.scenario.loading import _layers
+from seitphr_tui.scenario.schema import Scenario
+
+MAX_RUNS = 10_000  # of a sweep or an ensemble
+SEED_KEY = "world.seed"
+_DRAW_BYTES = 6  # few enough to stay exact as a float, and so in any JSON reader
+
+
+class Grid(msgspec.Struct, frozen=True, tag="sweep", tag_field="kind"):
+    """Every combination of the values. The last key changes fastest."""
+
+    vary: dict[str, list[Any]]
+
+    @property
+    def runs(self) -> int:
+        return math.prod(map(len, self.vary.values()))
+
+    @property
+    def keys(self) -> list[str]:
+        return list(self.vary)
+
+    def settings(self, index: int) -> dict[str, Any]:
+        backwards = {}
+        for key, values in reversed(self.vary.items()):
+            index, place = divmod(index, len(values))
+            backwards[key] = values[place]
+        return dict(reversed(backwards.items()))
+
+    def goes_on_from(self, earlier: "Grid | Draws") -> bool:
+        return earlier == self and earlier.keys == self.keys
+
+
+class Spread(msgspec.Struct, frozen=True):
+    """A uniform range, both ends included."""
+
+    low: float
+    high: float
+    whole: bool
+
+    def at(self, share: float) -> float:
+        if self.whole:
+            return int(self.low) + int(share * (self.high - self.low + 1))
+        return min(self.low + share * (self.high - self.low), self.high)
+
+
+class Draws(msgspec.Struct, frozen=True, tag="ensemble", tag_field="kind"):
+    """Each value depends only on the seed, the run's index and its own key."""
+
+    runs: int
+    seed: int
+    spread: dict[str, Spread]
+
+    @property
+    def keys(self) -> list[str]:
+        return [*self.spread, SEED_KEY]
+
+    def settings(self, index: int) -> dict[str, Any]:
+        drawn = {
+            key: spread.at(self._draw(index, key) / 256**_DRAW_BYTES)
+            for key, spread in self.spread.items()
+        }
+        return {**drawn, SEED_KEY: self._draw(index, SEED_KEY)}
+
+    def goes_on_from(self, earlier: "Grid | Draws") -> bool:
+        if not isinstance(earlier, Draws):
+            return False
+        return (earlier.seed, earlier.spread) == (self.seed, self.spread) and (
+            earlier.runs <= self.runs
+        )
+
+    def _draw(self, index: int, key: str) -> int:
+        # A hash, because NumPy does not promise the same random numbers from release to release.
+        digest = hashlib.sha256(f"{self.seed} {index} {key}".encode()).digest()
+        return int.from_bytes(digest[:_DRAW_BYTES])
+
+
+Design = Grid | Draws
+
+
+@dataclass(frozen=True)
+class Source:
+    """A scenario's files as they were read, so that each run equals `--batch --set ...`.
+
+    The resolved scenario would not do: it has forgotten an `r0` that a varied key must keep.
+    """
+
+    layers: tuple[Layer, ...]
+    overrides: Mapping[str, Any]
+    default_name: str
+
+    @classmethod
+    def read(cls, path: Path, overrides: Mapping[str, Any]) -> "Source":
+        return cls(tuple(_layers(path, ())), flatten(overrides), path.stem)
+
+    def scenario(self, settings: Mapping[str, Any]) -> Scenario:
+        return build([*self.layers, ("", {**self.overrides, **settings})], self.default_name)
+
+    @property
+    def r0(self) -> str | None:
+        """The `transmission.r0` in force, as it was written."""
+        key, r0 = "transmission.r0", None
+        for tables in (*(tables for _, tables in self.layers), self.overrides):
+            r0 = flatten(tables).get(key, r0)
+        return None if r0 is None else str(r0)

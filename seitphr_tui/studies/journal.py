@@ -1,0 +1,208 @@
+"""A study's folder: what was asked for, a line for each finished run, and the tables."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from io import FileIO
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from seitphr_tui import files
+from seitphr_tui.errors import InputError
+from seitphr_tui.runs.folder import RUN_FILES
+from seitphr_tui.scenario.building import build
+from seitphr_tui.scenario.keys import KEYS, flatten
+from seitphr_tui.studies.design import MAX_RUNS, Design, Draws
+from seitphr_tui.studies.locking import lock
+from seitphr_tui.studies.results import CURVE_NAMES, Entry, Study
+from seitphr_tui.studies.statistics import Statistics
+from seitphr_tui.studies.tables import bands_csv, runs_csv
+from seitphr_tui.version import __version__
+
+FORMAT = 1
+STUDY_FILE = "study.json"
+JOURNAL_FILE = "journal.jsonl"
+RUNS_FILE = "runs.csv"
+BANDS_FILE = "bands.csv"
+_MAX_STUDY_BYTES = 20_000_000
+_MAX_LINE_BYTES = 1_000_000
+
+
+class _Header(msgspec.Struct):
+    format: int
+
+
+class _Document(_Header):
+    version: str
+    design: Design
+    r0: str | None
+    scenario: dict[str, Any]
+
+
+def holds_study(folder: Path) -> bool:
+    return os.path.lexists(folder / STUDY_FILE)
+
+
+def load_study(folder: Path) -> Study:
+    """Read a study. A run whose line is cut short or damaged counts as not yet made."""
+    study = _read_study_file(folder / STUDY_FILE)
+    decoder = msgspec.json.Decoder(Entry, dec_hook=lambda _, values: np.array(values, dtype=float))
+    path = folder / JOURNAL_FILE
+    try:
+        with suppress(FileNotFoundError), path.open("rb") as journal:
+            while line := journal.readline(_MAX_LINE_BYTES):
+                with suppress(msgspec.DecodeError, ValueError, RecursionError):
+                    if _belongs(entry := decoder.decode(line), study):
+                        study.add(entry)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read ({error.strerror}). Check it.") from None
+    return study
+
+
+def _read_study_file(path: Path) -> Study:
+    text = files.decode(files.read_bytes(path, _MAX_STUDY_BYTES), path)
+    try:
+        if (version := msgspec.json.decode(text, type=_Header).format) <= FORMAT:
+            document = msgspec.json.decode(text, type=_Document)
+            if not 1 <= document.design.runs <= MAX_RUNS:
+                raise ValueError("its number of runs is out of range")
+            scenario = build([("its scenario", document.scenario)])
+            return Study(scenario, document.design, document.r0)
+    except (msgspec.DecodeError, ValueError, RecursionError) as error:
+        raise InputError(
+            f"{path} is damaged, or is not a study of ours: {str(error).rstrip('.')}. "
+            "Restore it from a copy, or make the study again with --force."
+        ) from None
+    raise InputError(
+        f"{path} has format {version}, newer than this release reads (format {FORMAT}). "
+        "Upgrade seitphr-tui."
+    )
+
+
+def _belongs(entry: Entry, study: Study) -> bool:
+    if not 0 <= entry.index < study.design.runs:
+        return False
+    if entry.summary is None:
+        return entry.error is not None and entry.curves is None
+    if not isinstance(study.design, Draws):
+        return True
+    if entry.curves is None:
+        return False
+    curves = [getattr(entry.curves, name) for name in CURVE_NAMES]
+    weeks = study.scenario.control.weeks
+    whole = all(curve.shape == (weeks,) and np.isfinite(curve).all() for curve in curves)
+    return whole and bool((entry.curves.icu_cap > 0).all())
+
+
+class Journal:
+    """Keeps each run of a study as it finishes, and writes the tables on closing.
+
+    Opening it gives the study those of its runs that the folder already holds. Nothing there is
+    replaced until the first new run arrives, so a study that cannot start destroys no other.
+    """
+
+    def __init__(self, study: Study, folder: Path, force: bool) -> None:
+        self._study, self._folder, self._begun = study, folder, False
+        study.entries = _earlier_entries(study, folder, force)
+        with _writing(folder):
+            folder.mkdir(parents=True, exist_ok=True)
+            self._file = FileIO(folder / JOURNAL_FILE, "a")
+        if not lock(self._file, wait=False):
+            self._file.close()
+            raise InputError(f"Another study is at work in {folder}. Wait, or choose another.")
+
+    def add(self, entry: Entry) -> None:
+        with _writing(self._folder / JOURNAL_FILE):
+            line = msgspec.json.encode(entry, enc_hook=lambda array: array.tolist()) + b"\n"
+            if not self._begun:
+                line = self._begin() + line
+            while line:
+                line = line[self._file.write(line) :]
+        self._study.add(entry)
+
+    def _begin(self) -> bytes:
+        """Make the folder this study's. Returns what must come before the first new line."""
+        study, folder = self._study, self._folder
+        if not study.entries:
+            self._file.truncate(0)
+        for name in (RUNS_FILE, BANDS_FILE):
+            (folder / name).unlink(missing_ok=True)
+        tables = study.scenario.as_tables()
+        document = msgspec.json.encode(
+            _Document(FORMAT, __version__, study.design, study.r0, tables)
+        )
+        files.write_atomically(folder / STUDY_FILE, msgspec.json.format(document) + b"\n")
+        self._begun = True
+        with (folder / JOURNAL_FILE).open("rb") as journal:
+            journal.seek(max(journal.seek(0, os.SEEK_END) - 1, 0))
+            return b"" if journal.read() in (b"", b"\n") else b"\n"  # after a line cut short
+
+    def close(self) -> None:
+        study = self._study
+        with self._file:
+            if not study.entries:
+                return
+            tables = {self._folder / RUNS_FILE: runs_csv(study)}
+            if isinstance(study.design, Draws):
+                tables[self._folder / BANDS_FILE] = bands_csv(Statistics.of(study))
+            # With no new run, tables that are there already stay as their owner left them.
+            files.write_together(
+                {path: text for path, text in tables.items() if self._begun or not path.exists()}
+            )
+
+
+def _earlier_entries(study: Study, folder: Path, force: bool) -> dict[int, Entry]:
+    """The runs to go on from. Raises, unless forced, if the folder holds anything else.
+
+    `force` starts afresh except on this same study unfinished, because the command that was
+    interrupted may itself have had --force.
+    """
+    if not holds_study(folder):
+        # An empty journal is all that a study leaves if it stops before its first run.
+        journal = folder / JOURNAL_FILE
+        empty = os.path.isfile(journal) and os.path.getsize(journal) == 0
+        names = (RUNS_FILE, BANDS_FILE, *RUN_FILES, *(() if empty else (JOURNAL_FILE,)))
+        files.claim_folder(folder, names, force)
+        return {}
+    files.claim_folder(folder, (), force)
+    try:
+        earlier = load_study(folder)
+    except InputError:
+        if force:
+            return {}
+        raise
+    if difference := _difference(study, earlier):
+        if force:
+            return {}
+        raise InputError(
+            f"{folder} already holds a different study: {difference}. "
+            "Choose another folder, or add --force."
+        )
+    return {} if force and len(earlier.entries) == study.design.runs else earlier.entries
+
+
+def _difference(study: Study, earlier: Study) -> str | None:
+    if earlier.kind != study.kind:
+        return f"it is {'a sweep' if earlier.kind == 'sweep' else 'an ensemble'}"
+    if not study.design.goes_on_from(earlier.design):
+        if earlier.kind == "sweep":
+            return "its grid differs"
+        return "it has another seed, other spreads or more runs"
+    ours, theirs = (
+        flatten(one.scenario.as_tables()) | {"transmission.r0": one.r0} for one in (study, earlier)
+    )
+    return next((f"its {key} differs" for key in KEYS if ours.get(key) != theirs.get(key)), None)
+
+
+@contextmanager
+def _writing(path: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written ({error.strerror}). Free some space or check its "
+            "permissions; the same command then goes on from the finished runs."
+        ) from None

@@ -1,0 +1,43 @@
+"""Making the runs that a study still lacks."""
+
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
+from functools import partial
+from typing import Any
+
+from seitphr_tui.studies.design import Draws, Source
+from seitphr_tui.studies.results import Curves, Entry, Study
+from seitphr_tui.studies.warm_up import load_solver
+from seitphr_tui.studies.workers import Failure, map_items
+
+
+def run_pending(
+    study: Study,
+    source: Source,
+    jobs: int | None,
+    scheduler: str | None,
+    notify: Callable[[str], None],
+) -> Generator[Entry, None, None]:
+    """Yield the entry of each pending run as it finishes."""
+    pending = study.pending
+    if not pending:
+        return
+    work = partial(_one_run, source, isinstance(study.design, Draws))
+    tasks = ((index, study.design.settings(index)) for index in pending)
+    with closing(map_items(work, tasks, jobs=jobs, scheduler=scheduler, notify=notify)) as outcomes:
+        for position, outcome in outcomes:
+            if isinstance(outcome, Failure):
+                yield Entry(pending[position], error=outcome.message)
+            else:
+                yield outcome
+
+
+def _one_run(source: Source, with_curves: bool, task: tuple[int, Mapping[str, Any]]) -> Entry:
+    index, settings = task
+    scenario = source.scenario(settings)
+    load_solver()
+    from seitphr_tui.runs.whole_runs import run_mpc
+
+    run = run_mpc(scenario)
+    curves = Curves.of(run) if with_curves else None
+    return Entry(index, run.summary, scenario.control.strategy, curves)
