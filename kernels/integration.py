@@ -16,23 +16,22 @@ from seitphr_tui.kernels.seitphr import (
 )
 
 ADAPTIVE = 0
-RELATIVE_TOLERANCE = 1e-8
-ABSOLUTE_TOLERANCE = 1e-17  # leaves a compartment of 1e-9 its eight digits
+_SMALL_COMPARTMENT = 1e-9  # errors are relative down to this size, and absolute below it
 _SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.9, 0.2, 5.0
 _SHORTEST_STEP = 1e-7
 _EMPTY = 1e-200  # flushed to zero, before slow subnormal numbers appear
 
 
 @inner
-def _error_ratio(h: float, x: Array, new: Array, slopes: Array) -> float:
-    """The largest error estimate of any compartment, over what the tolerances allow it."""
+def _relative_error(h: float, x: Array, new: Array, slopes: Array) -> float:
+    """The largest estimate of any compartment's relative error."""
     worst = 0.0
     for i in range(len(x)):
         error = 0.0
         for stage in range(len(slopes)):
             error += DORMAND_PRINCE_ERROR[stage] * slopes[stage, i]
         size = x[i] if x[i] > new[i] else new[i]
-        ratio = abs(h * error) / (ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * size)
+        ratio = abs(h * error) / (_SMALL_COMPARTMENT + size)
         worst = ratio if ratio > worst else worst
     return worst
 
@@ -41,6 +40,7 @@ def _error_ratio(h: float, x: Array, new: Array, slopes: Array) -> float:
 def integrate(
     tableau: Array,
     steps_per_day: int,
+    tolerance: float,
     inputs: Array,
     disease: Array,
     states: Array,
@@ -50,7 +50,7 @@ def integrate(
     """Integrate from `states[0]` through one week per row of `inputs`; return the steps taken.
 
     `steps_per_day` is the fewest fixed steps a day, raised in any week whose fastest rate needs
-    more. ADAPTIVE asks for error control instead, and needs the Dormand–Prince tableau.
+    more. ADAPTIVE asks for error control to `tolerance`, and needs the Dormand–Prince tableau.
 
     Fills `states` (7·weeks + 1, 11·G) day by day, and `loads` (2, weeks, 8) with ICU occupancy
     and tests at both ends of each week. `steps` gets as many step lengths as it has room for,
@@ -77,7 +77,7 @@ def integrate(
                 runge_kutta_step(tableau, h, x, held, disease, infectious, slopes, new)
                 if steps_per_day == ADAPTIVE:
                     right_hand_side(new, held, disease, infectious, slopes[len(slopes) - 1])
-                    ratio = _error_ratio(h, x, new, slopes)
+                    ratio = _relative_error(h, x, new, slopes) / tolerance
                     growth = _SAFETY * (ratio + 1e-10) ** -0.2
                     growth = _MOST_GROWTH if growth > _MOST_GROWTH else growth
                     proposal = h * (growth if growth > _MOST_SHRINK else _MOST_SHRINK)

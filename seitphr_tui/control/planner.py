@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from seitphr_tui.control import starts
+from seitphr_tui.control.least_harm import concede_least_harm
 from seitphr_tui.control.outcomes import CAP_TOLERANCE, Status
-from seitphr_tui.control.shooting import NO_LIMIT, LeastHarmProblem, ShootingProblem
+from seitphr_tui.control.shooting import ShootingProblem
 from seitphr_tui.control.working_set import Solution, solve
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.model.simulation import ICU, TESTS, Trajectory
+from seitphr_tui.model.simulation import ICU, Trajectory
 
 Report = Callable[[], None]
 
 _CLEARANCE = 2e-5  # aim this far under a cap, so that rounding lands under it too
 _FORGIVEN = 0.4 * CAP_TOLERANCE
-_ROOM_OVER_LEAST_HARM = 2e-5
 _GENTLE_CUT = 0.93
+_LARGE_PROBLEM = 200  # controls
 _MOST_STEPS_PER_DAY = 64
 
 
@@ -33,7 +34,8 @@ class Plan:
 def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) -> Plan:
     """The cheapest plan that holds the caps, or else the least harmful one.
 
-    `previous` is last week's plan, as weekly controls, if it is fit to start from.
+    `previous` is last week's plan, as weekly controls. It was verified, so no failed solve is
+    carried over.
     """
     margin = problem.outlook.margin
     problem.limits = problem.caps * (1 - _CLEARANCE) * (1 if margin is None else 1 - margin)
@@ -49,7 +51,8 @@ def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) 
         start = starts.shifted(problem, previous)
         trajectory = problem.predict(start)
     _forgive_what_is_too_late(problem, start, trajectory)
-    if (start != idle).any() and problem.excess(trajectory) < 1:
+    usage = trajectory.loads / problem.limits
+    if (start != idle).any() and usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
         solution = solve(problem, start, trajectory, report)
         if solution.converged and (plan := _verified(problem, solution)):
             return plan
@@ -81,11 +84,10 @@ def _plan_from_safety(problem: ShootingProblem, start: Array, report: Report) ->
     limits, upper = problem.limits, problem.upper
     while True:
         problem.limits, problem.upper = limits.copy(), upper.copy()
-        safe = _least_harmful(problem, report)
-        near = starts.nearest_safe(problem, start, safe, 0.0)
-        if not problem.strategy.theta(near).any() and problem.caps[TESTS].min() < NO_LIMIT:
-            near = starts.nearest_safe(problem, starts.with_testing(problem, near), safe, 0.0)
-        for robust in (False, True):
+        safe = concede_least_harm(problem, start, report)
+        near = starts.safe_start(problem, start, safe)
+        # The second solver is the sturdier, but a large problem has had it already.
+        for robust in (False, True)[problem.lower.size > _LARGE_PROBLEM :]:
             solution = solve(problem, near, problem.predict(near), report, robust)
             if solution.converged:
                 break
@@ -101,32 +103,6 @@ def _plan_from_safety(problem: ShootingProblem, start: Array, report: Report) ->
             return _as_plan(problem, fallback, problem.predict(safe, "rk45"))
         # RK45 disagrees with the prediction: the steps were too long for this epidemic.
         problem.steps_per_day *= 3
-
-
-def _least_harmful(problem: ShootingProblem, report: Report) -> Array:
-    """The plan with the fewest bed-days, then tests, over the limits. Raises them to fit it."""
-    plan = starts.strictest(problem)
-    trajectory = problem.predict(plan)
-    # Without contacts nobody is infected, and no other plan can do better.
-    can_improve = plan[:, : problem.strategy.contacts].any()
-    for kind in (ICU, TESTS):
-        swamped = (trajectory.loads[TESTS] > problem.limits[TESTS] * (1 + _CLEARANCE)).any(axis=1)
-        swamped = np.logical_or.reduceat(swamped, problem.starts)
-        problem.strategy.theta(problem.upper)[swamped] = 0
-        plan = np.minimum(plan, problem.upper)
-        trajectory = problem.predict(plan)
-        if can_improve and (trajectory.loads[kind] > problem.limits[kind]).any():
-            harm = LeastHarmProblem(problem, kind)
-            harm.limits[TESTS, problem.weekly(swamped)] = NO_LIMIT
-            better = starts.rationed(problem, solve(harm, plan, trajectory, report, True).plan)
-            outcome = problem.predict(better)
-            fits = kind == ICU or harm.excess(outcome) <= 2 * _CLEARANCE
-            if fits and harm.cost(better, outcome) < harm.cost(plan, trajectory):
-                plan, trajectory = better, outcome
-        least = trajectory.loads[kind]
-        over = least > problem.limits[kind]
-        problem.limits[kind][over] = least[over] * (1 + _ROOM_OVER_LEAST_HARM)
-    return plan
 
 
 def _verified(problem: ShootingProblem, solution: Solution) -> Plan | None:

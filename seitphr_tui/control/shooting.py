@@ -24,8 +24,8 @@ from seitphr_tui.model.simulation import (
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK, IntegratorName
 
 NO_LIMIT = 1e6  # a million times the population: never reached, and safe in any arithmetic
+_RK45_TOLERANCE = 1e-6
 _USUAL_MOST_THETA = 1.5
-_HARM_ROUNDING = 2e-3  # the excess over a cap, as a share of it, below which harm is quadratic
 
 
 class ShootingProblem:
@@ -71,9 +71,8 @@ class ShootingProblem:
     def predict(self, plan: Array, integrator: IntegratorName | None = None) -> Trajectory:
         inputs = (self.weekly(plan) @ self._directions) * self._scale
         method = integrator or self.integrator
-        return simulate_weeks(
-            self.outlook.model, self.outlook.state, inputs, method, self.steps_per_day
-        )
+        model, state = self.outlook.model, self.outlook.state
+        return simulate_weeks(model, state, inputs, method, self.steps_per_day, _RK45_TOLERANCE)
 
     def excess(self, trajectory: Trajectory) -> float:
         """The largest share by which a load is over its limit; negative if all hold."""
@@ -119,37 +118,3 @@ class ShootingProblem:
         """The derivative of sum(weights * loads) in each variable."""
         no_rows = np.full(weights.shape, -1, dtype=np.intp)
         return np.asarray(self.derivatives(trajectory, variables, no_rows, 0, weights)[0])
-
-
-class LeastHarmProblem(ShootingProblem):
-    """The same plans, judged by the days' excess over one limit, which no longer constrains."""
-
-    def __init__(self, problem: ShootingProblem, kind: int) -> None:
-        vars(self).update(vars(problem))
-        self.kind = kind
-        self._target = problem.limits[kind] * (1 - _HARM_ROUNDING / 2)
-        self._unit = problem.caps[kind].min()
-        self.limits = problem.limits.copy()
-        self.limits[kind] = NO_LIMIT
-
-    def _over(self, trajectory: Trajectory) -> Array:
-        return np.asarray(np.maximum(trajectory.loads[self.kind] - self._target, 0) / self._unit)
-
-    def cost(self, plan: Array, trajectory: Trajectory) -> float:
-        over = self._over(trajectory)
-        rounded = np.minimum(over, _HARM_ROUNDING)
-        return float((rounded * (over - rounded / 2) @ WEEK_WEIGHTS).sum()) / _HARM_ROUNDING
-
-    def curvature(self, plan: Array) -> Array:
-        contacts, shares = self.strategy.contacts, self.outlook.model.shares
-        per_day = np.append(np.full(contacts, 1 / contacts), 3 * shares) / self.days.sum()
-        return np.asarray(self.days[:, None] * per_day * (1 + self.cost(plan, self.predict(plan))))
-
-    def control_gradient(self, plan: Array) -> Array:
-        return np.zeros_like(plan)
-
-    def load_gradient(self, trajectory: Trajectory) -> Array:
-        gradient = np.zeros_like(self.caps)
-        slope = np.minimum(self._over(trajectory) / _HARM_ROUNDING, 1)
-        gradient[self.kind] = slope * WEEK_WEIGHTS / self._unit
-        return gradient

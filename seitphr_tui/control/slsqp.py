@@ -18,12 +18,6 @@ def solve_with_slsqp(subproblem: Subproblem, tolerance: float) -> Outcome:
         constraints={"type": "ineq", "fun": subproblem.constraints, "jac": subproblem.jacobian},
         options={"ftol": tolerance, "maxiter": _MAX_ITERATIONS},
     )
-    STATS.append(
-        ("slsqp", len(result.x), len(result.multipliers), result.nit, result.nfev, result.status)
-    )
     if not (np.isfinite(result.x).all() and np.isfinite(result.multipliers).all()):
         return Outcome(subproblem.start, np.zeros(len(result.multipliers)), False)
     return Outcome(result.x, result.multipliers, bool(result.success))
-
-
-STATS = []

@@ -9,94 +9,127 @@ from collections.abc import Callable
 import daqp
 import numpy as np
 
-from seitphr_tui.control.slsqp import STATS
 from seitphr_tui.control.subproblem import Outcome, Subproblem
 from seitphr_tui.model.parameters import Array
 
-_MAX_ITERATIONS = 200
+_MAX_ITERATIONS = 60
+_MAX_RESTORATIONS = 6
+_MAX_PIVOTS = 5000
+_FEASIBLE = 5e-6
+_TRUSTED_VIOLATION = 0.5  # beyond it lies a full outbreak, whose slopes lead nowhere
 _SUFFICIENT_DECREASE = 1e-4
-_SHORTEST_STEP = 1e-4
+_SHORTEST_STEP = 1e-3
+# Where deep cuts make the problem non-convex, it can creep on for ever, for next to nothing.
+_STALL_ITERATIONS, _STALL_GAIN = 6, 3e-5
 _DAMPING = 0.2
-_MOST_VARIABLES_FOR_BFGS = 600
+# Above this size the Hessian is a multiple of the identity, which DAQP need not factorise.
+_MOST_VARIABLES_FOR_BFGS = 160
 
 
-def solve_with_sqp(
-    subproblem: Subproblem, tolerance: float, report: Callable[[], None] = lambda: None
-) -> Outcome:
-    x = subproblem.start
-    hessian = np.eye(len(x))
-    objective, constraints = subproblem.objective(x), subproblem.constraints(x)
-    gradient, jacobian = subproblem.gradient(x), subproblem.jacobian(x)
-    duals = np.zeros(len(x) + len(constraints))
-    multipliers = penalties = np.zeros(len(constraints))
-    short = 0
-    for it in range(_MAX_ITERATIONS):
+def solve_with_sqp(subproblem: Subproblem, tolerance: float, report: Callable[[], None]) -> Outcome:
+    point = _Point(subproblem, subproblem.start)
+    size = len(point.x)
+    hessian = np.eye(size)
+    duals = np.zeros(size + len(point.constraints))
+    multipliers = penalties = duals[size:]
+    update = _bfgs_update if size <= _MOST_VARIABLES_FOR_BFGS else _scalar_update
+    lagrangians: list[float] = []
+    converged = False
+    gradient, jacobian = subproblem.gradient(point.x), subproblem.jacobian(point.x)
+    for _ in range(_MAX_ITERATIONS):
         report()
-        found = _quadratic_step(subproblem, x, hessian, gradient, jacobian, constraints, duals)
+        found = _quadratic_step(point, hessian, gradient, jacobian, duals)
         if found is None:
             break
         step, duals = found
-        multipliers = np.maximum(-duals[len(x) :], 0)
-        violation = np.maximum(-constraints, 0)
-        gain = abs(gradient @ step) + multipliers @ np.abs(constraints)
-        if gain < tolerance and violation.max() < 10 * tolerance:
-            STATS.append(("sqp", len(x), len(constraints), it, short, 0))
-            return Outcome(x, multipliers, True)
-
-        penalties = np.maximum(1.5 * multipliers, (penalties + 1.5 * multipliers) / 2)
-        merit = objective + penalties @ violation
-        slope = min(gradient @ step - penalties @ violation, 0.0)
-        length = 1.0
-        while length >= _SHORTEST_STEP:
-            trial = x + length * step
-            objective, constraints = subproblem.objective(trial), subproblem.constraints(trial)
-            trial_merit = objective + penalties @ np.maximum(-constraints, 0)
-            if trial_merit <= merit + _SUFFICIENT_DECREASE * length * slope + 0.1 * tolerance:
-                break
-            length /= 3
-            short += 1
-        else:
+        multipliers = np.maximum(-duals[size:], 0)
+        gain = abs(gradient @ step) + multipliers @ np.abs(point.constraints)
+        lagrangians.append(point.objective - multipliers @ point.constraints)
+        recent = lagrangians[-_STALL_ITERATIONS:]
+        stalled = len(recent) == _STALL_ITERATIONS and max(recent) - min(recent) < _STALL_GAIN
+        if converged := bool(gain < tolerance or stalled):
             break
+        penalties = np.maximum(1.5 * multipliers, (penalties + 1.5 * multipliers) / 2)
+        better = _line_search(point, step, float(gradient @ step), penalties, tolerance)
+        if better is None:
+            converged = bool(gain < _STALL_GAIN)
+            break
+        old_slope = gradient - multipliers @ jacobian
+        gradient, jacobian = subproblem.gradient(better.x), subproblem.jacobian(better.x)
+        update(hessian, better.x - point.x, gradient - multipliers @ jacobian - old_slope)
+        point = better
+    point = _restored(point, duals)
+    return Outcome(point.x, multipliers, converged and point.violations.max() <= _FEASIBLE)
 
-        old = gradient - multipliers @ jacobian
-        gradient, jacobian = subproblem.gradient(trial), subproblem.jacobian(trial)
-        _update(hessian, trial - x, gradient - multipliers @ jacobian - old)
-        x = trial
-    STATS.append(("sqp", len(x), len(constraints), it, short, 1))
-    return Outcome(x, multipliers, False)
+
+class _Point:
+    def __init__(self, subproblem: Subproblem, x: Array) -> None:
+        self.subproblem, self.x = subproblem, x
+        self.objective, self.constraints = subproblem.objective(x), subproblem.constraints(x)
+        self.violations = np.maximum(-self.constraints, 0)
+
+    def moved(self, step: Array) -> "_Point":
+        return _Point(self.subproblem, self.x + step)
 
 
 def _quadratic_step(
-    subproblem: Subproblem,
-    x: Array,
-    hessian: Array,
-    gradient: Array,
-    jacobian: Array,
-    constraints: Array,
-    duals: Array,
+    point: _Point, hessian: Array, gradient: Array, jacobian: Array, duals: Array
 ) -> tuple[Array, Array] | None:
     """The step and its duals. If the linearised limits conflict, only part of each excess goes."""
-    upper = np.append(subproblem.upper - x, np.full(len(constraints), 1e30))
-    for mended in (1.0, 0.5, 0.1, 0.0):
-        wanted = np.where(constraints < 0, -mended * constraints, -constraints)
-        lower = np.append(subproblem.lower - x, wanted)
-        step, _, status, info = daqp.solve(
+    subproblem = point.subproblem
+    upper = np.append(subproblem.upper - point.x, np.full(len(jacobian), 1e30))
+    for kept in (0.0, 0.5, 1.0):
+        lower = np.append(subproblem.lower - point.x, -point.constraints - kept * point.violations)
+        step, _, status, details = daqp.solve(
             hessian,
             gradient,
             jacobian,
             upper,
             lower,
             dual_start=duals,
-            primal_tol=1e-8,
-            iter_limit=10000,
+            primal_tol=1e-7,
+            progress_tol=1e-22,  # the default takes our small last steps for cycling
+            iter_limit=_MAX_PIVOTS,
         )
         if status > 0 and np.isfinite(step).all():
-            return step, info["lam"]
+            return step, details["lam"]
         duals = np.zeros_like(duals)
     return None
 
 
-def _update(hessian: Array, step: Array, change: Array) -> None:
+def _line_search(
+    point: _Point, step: Array, slope: float, penalties: Array, tolerance: float
+) -> _Point | None:
+    """Backtrack until the objective plus the penalised violations has fallen enough."""
+    merit = point.objective + penalties @ point.violations + tolerance / 10
+    promised = _SUFFICIENT_DECREASE * min(slope - float(penalties @ point.violations), 0.0)
+    length = 1.0
+    while length >= _SHORTEST_STEP:
+        trial = point.moved(length * step)
+        trusted = trial.violations.max() <= max(point.violations.max(), _TRUSTED_VIOLATION)
+        if trusted and trial.objective + penalties @ trial.violations <= merit + length * promised:
+            return trial
+        length /= 3
+    return None
+
+
+def _restored(point: _Point, duals: Array) -> _Point:
+    """The nearest point within the limits, as far as Newton's method finds one."""
+    for _ in range(_MAX_RESTORATIONS):
+        if point.violations.max() <= _FEASIBLE:
+            break
+        size, jacobian = len(point.x), point.subproblem.jacobian(point.x)
+        found = _quadratic_step(point, np.eye(size), np.zeros(size), jacobian, duals)
+        if (
+            found is None
+            or (trial := point.moved(found[0])).violations.max() >= point.violations.max()
+        ):
+            break
+        point, duals = trial, found[1]
+    return point
+
+
+def _bfgs_update(hessian: Array, step: Array, change: Array) -> None:
     """Powell's damped BFGS update, in place."""
     predicted = hessian @ step
     expected, found = step @ predicted, step @ change
@@ -105,6 +138,12 @@ def _update(hessian: Array, step: Array, change: Array) -> None:
     if found < _DAMPING * expected:
         share = (1 - _DAMPING) * expected / (expected - found)
         change = share * change + (1 - share) * predicted
-    hessian += np.outer(change, change / (step @ change)) - np.outer(
-        predicted, predicted / expected
-    )
+    hessian += np.outer(change, change / (step @ change))
+    hessian -= np.outer(predicted, predicted / expected)
+
+
+def _scalar_update(hessian: Array, step: Array, change: Array) -> None:
+    """Barzilai and Borwein's curvature along the step, kept near the last one, in place."""
+    if (squared := step @ step) > 1e-20:
+        last = hessian[0, 0]
+        np.fill_diagonal(hessian, np.clip(step @ change / squared, max(last / 2, 0.05), 4 * last))

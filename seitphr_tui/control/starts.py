@@ -8,7 +8,8 @@ from seitphr_tui.model.rationing import ration
 from seitphr_tui.model.simulation import ICU, TESTS
 
 _WEEKS_OF_RELEASE = 6
-_BISECTIONS = 12
+_BISECTIONS = 10
+_ROOM_FOR_SYMPTOMS = 0.5
 
 
 def no_measures(problem: ShootingProblem) -> Array:
@@ -65,6 +66,17 @@ def rationed(problem: ShootingProblem, plan: Array) -> Array:
 
     limits = problem.outlook.model.size * problem.limits[TESTS]
     return scaled(ration(lambda share: problem.predict(scaled(share)), limits))
+
+
+def safe_start(problem: ShootingProblem, lax: Array, safe: Array) -> Array:
+    """A plan that keeps the limits, between `lax` and `safe`, and tests if it may."""
+    near = nearest_safe(problem, lax, safe, 0.0)
+    contacts = problem.strategy.contacts
+    if near[:, contacts:].any() or problem.caps[TESTS].min() >= NO_LIMIT:
+        return near
+    tested = nearest_safe(problem, with_testing(problem, near), safe, 0.0)
+    laxer = np.hstack([lax[:, :contacts], _ROOM_FOR_SYMPTOMS * tested[:, contacts:]])
+    return nearest_safe(problem, laxer, tested, 0.0)
 
 
 def nearest_safe(problem: ShootingProblem, plan: Array, safe: Array, tolerance: float) -> Array:

@@ -13,6 +13,7 @@ from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Control
 
 # The trapezoid rule over a week's eight daily samples.
 WEEK_WEIGHTS = np.array([0.5, *[1.0] * (DAYS_PER_WEEK - 1), 0.5])
+_SATURATING_THETA = 0.3  # beyond this rate, more tests find fewer and fewer new cases
 _THETA_CURVE = 3.0  # days: about the time that a tested case stays infectious
 
 
@@ -79,13 +80,18 @@ class Strategy:
         θ's own cost is linear. It curves through the epidemic's growth rate, in proportion to
         what a little less growth is worth: the deepest cut in `controls`, or else κ.
         """
-        shares = self.model.shares
+        shares, contacts = self.model.shares, self.contacts
+        flattening = 1 + self.theta(controls) / _SATURATING_THETA
+        curvature = np.ones_like(controls)
         if self.counts_tests:
-            return np.append(np.ones(self.contacts), _THETA_CURVE * self.model.size * shares)
+            curvature[:, contacts:] = 2 * _THETA_CURVE * self.model.size * shares / flattening
+            return curvature
         whole = self.weights.sum()
-        cut = math.sqrt(((1 - controls[:, : self.contacts]) ** 2 @ self.weights).max() / whole)
-        theta = _THETA_CURVE * (4 * whole * cut * shares + max(self.kappa, 1e-9 * whole))
-        return np.concatenate([2 * np.maximum(self.weights, 1e-9 * whole), theta])
+        cut = math.sqrt(((1 - controls[:, :contacts]) ** 2 @ self.weights).max() / whole)
+        worth = 4 * whole * cut * shares / flattening**2 + max(self.kappa, 1e-9 * whole)
+        curvature[:, :contacts] = 2 * np.maximum(self.weights, 1e-9 * whole)
+        curvature[:, contacts:] = _THETA_CURVE * worth / flattening
+        return curvature
 
     def factors(self, controls: Array) -> Array:
         """(..., G, G)."""

@@ -20,10 +20,10 @@ from seitphr_tui.model.simulation import ICU, TESTS, Indices, Trajectory
 
 Mask = NDArray[np.bool_]
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-5  # of a block's share of the cost
 LIMIT_TOLERANCE = 2e-5
 MOST_VARIABLES_FOR_SLSQP = 40
-_MAX_ROUNDS = 12
+_MAX_ROUNDS, _MAX_FAILURES = 12, 1
 _NEAR = 0.9
 _WORTHWHILE = 1e-6
 _NO_REAL_CUT = 1e-3
@@ -50,17 +50,22 @@ def solve(
     watched = _first_limits(problem, trajectory)
     solution = Solution(plan, trajectory, np.zeros(watched.shape), True)
     scale = _Scale.near(problem, solution)
+    failures = 0
     for _ in range(_MAX_ROUNDS):
         if free.any():
+            if robust or free.sum() > MOST_VARIABLES_FOR_SLSQP:
+                # Rows cost the second solver little, and a further round costs it much.
+                watched[ICU, :, 1:] = True
             solution = _solve_part(problem, solution, free, watched, scale, report, robust)
         broken = (solution.trajectory.loads > problem.limits * (1 + LIMIT_TOLERANCE)) & ~watched
-        if not solution.converged:
-            return solution
         wanted = _wanting_to_move(problem, solution, movable & ~free, scale)
         old_scale, scale = scale, _Scale.near(problem, solution)
+        failures += not solution.converged
         if not (broken.any() or wanted.any() or scale.is_far_below(old_scale)):
-            solution.converged = problem.excess(solution.trajectory) < 2 * LIMIT_TOLERANCE
+            solution.converged &= problem.excess(solution.trajectory) < 2 * LIMIT_TOLERANCE
             return _without_idle_testing(problem, solution)
+        if failures > _MAX_FAILURES:
+            break
         watched |= _with_neighbours(broken)
         free |= wanted
     solution.converged = False
@@ -75,13 +80,11 @@ class _Scale(NamedTuple):
     def near(cls, problem: ShootingProblem, solution: Solution) -> "_Scale":
         curvature = problem.curvature(solution.plan)
         cost = problem.cost(solution.plan, solution.trajectory)
-        return cls(max(cost, 1e-4 * float(curvature[0, -1])), curvature)
+        return cls(max(cost, 1e-4 * float(curvature[:, -1].min())), curvature)
 
     def is_far_below(self, other: "_Scale") -> bool:
         """Whether a solve at the other scale may have stopped too soon."""
-        return bool(
-            self.unit < other.unit / 30 or self.curvature[0, -1] < other.curvature[0, -1] / 10
-        )
+        return bool(self.unit < other.unit / 30 or (self.curvature < other.curvature / 20).any())
 
 
 def _solve_part(
@@ -95,10 +98,11 @@ def _solve_part(
 ) -> Solution:
     entries, rows = np.flatnonzero(free), np.flatnonzero(watched)
     subproblem = Subproblem(problem, start.plan, start.trajectory, entries, rows, *scale)
+    tolerance = TOLERANCE / max(len(problem.blocks), 12)
     if robust or len(entries) > MOST_VARIABLES_FOR_SLSQP:
-        x, multipliers, converged = solve_with_sqp(subproblem, TOLERANCE, report)
+        x, multipliers, converged = solve_with_sqp(subproblem, tolerance, report)
     else:
-        x, multipliers, converged = solve_with_slsqp(subproblem, TOLERANCE)
+        x, multipliers, converged = solve_with_slsqp(subproblem, tolerance)
     subproblem.settle_at(x)
     prices = subproblem.prices(multipliers)
     return Solution(subproblem.plan, subproblem.trajectory, prices, converged)
@@ -112,7 +116,7 @@ def _first_controls(problem: ShootingProblem, plan: Array) -> Mask:
     free[:-1] |= in_use[1:]
     contacts = problem.strategy.contacts
     free[:, :contacts] = free.any(axis=1, keepdims=True)
-    return free
+    return np.asarray(free)
 
 
 def _first_limits(problem: ShootingProblem, trajectory: Trajectory) -> Mask:
@@ -124,7 +128,7 @@ def _first_limits(problem: ShootingProblem, trajectory: Trajectory) -> Mask:
     watched[TESTS] = usage[TESTS] == usage[TESTS].max(axis=1, keepdims=True)
     watched[TESTS, :, 0] = watched[TESTS, :, -1] = True
     watched[TESTS] &= problem.limits[TESTS] < NO_LIMIT / 2
-    return watched
+    return np.asarray(watched)
 
 
 def _with_neighbours(days: Mask) -> Mask:
@@ -170,7 +174,7 @@ def _without_idle_testing(problem: ShootingProblem, solution: Solution) -> Solut
     entries = np.flatnonzero(suspects)
     # Leave out the price of the tests themselves: only what they spare elsewhere counts.
     prices = solution.prices.copy()
-    prices[TESTS, problem.weekly(strategy.theta(plan).any(axis=1))] = 0
+    prices[TESTS, strategy.theta(problem.weekly(plan)).any(axis=1)] = 0
     own_cost = problem.control_gradient(plan).take(entries)
     idle = entries[_slope(problem, solution, entries, prices) >= own_cost * 0.9]
     if len(idle) == 0:

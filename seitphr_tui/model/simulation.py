@@ -15,6 +15,7 @@ from seitphr_tui.scenario.schema import DAYS_PER_WEEK, IntegratorName
 Indices = NDArray[np.intp]
 ICU, TESTS = range(2)
 SAMPLES = DAYS_PER_WEEK + 1  # a week is sampled at both its ends
+TOLERANCE = 1e-8  # of RK45: relative, per step
 _USUAL_STEPS_PER_WEEK = 64
 
 
@@ -89,6 +90,7 @@ def simulate_weeks(
     inputs: Array,
     integrator: IntegratorName = "rk45",
     steps_per_day: int = 1,
+    tolerance: float = TOLERANCE,
 ) -> Trajectory:
     """Simulate one week per row of `inputs`. RK4 takes at least `steps_per_day` steps a day."""
     weeks = len(inputs)
@@ -100,7 +102,7 @@ def simulate_weeks(
     room = _USUAL_STEPS_PER_WEEK * weeks
     while True:
         steps = np.empty(room)
-        taken = integrate(tableau, fixed, inputs, model.packed, flat_states, loads, steps)
+        taken = integrate(tableau, fixed, tolerance, inputs, model.packed, flat_states, loads, steps)
         if taken <= room:
             return Trajectory(model, inputs, states, loads, tableau, steps[:taken])
         room = taken

@@ -148,9 +148,7 @@ class ClosedLoop:
     def _propose(self, manual: Override | None) -> tuple[Controller, Proposal]:
         with one_blas_thread():
             controller = self._controller(f"Planning week {self.week}")
-            last = self._run.decisions[-1] if self._run.decisions else None
-            # A plan that the solver could not finish is no start for the next.
-            previous = last.forecast if last and last.status != "feasible" else None
+            previous = self._run.decisions[-1].forecast if self._run.decisions else None
             return controller, controller.propose(previous, manual)
 
     def _controller(self, task: str) -> Controller:

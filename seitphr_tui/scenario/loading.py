@@ -38,7 +38,7 @@ def load_scenario(
     Raises `InputError`, naming the file, the key and the mend, if the result is not valid.
     """
     path = _locate(source, Path())
-    return build([*_layers(path, ()), ("", overrides or {})], default_name=path.stem)
+    return build([*read_layers(path), ("", overrides or {})], default_name=path.stem)
 
 
 def _locate(source: str | os.PathLike[str], folder: Path) -> Path:
@@ -51,7 +51,8 @@ def _locate(source: str | os.PathLike[str], folder: Path) -> Path:
     return path
 
 
-def _layers(path: Path, children: tuple[Path, ...]) -> list[Layer]:
+def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
+    """The keys of a file and of those it extends, the oldest first."""
     if any(os.path.realpath(path) == os.path.realpath(child) for child in children):
         chain = " → ".join(str(step) for step in (*children, path))
         raise InputError(f"extends goes round in a cycle: {chain}. Remove one of those lines.")
@@ -68,7 +69,7 @@ def _layers(path: Path, children: tuple[Path, ...]) -> list[Layer]:
     if not isinstance(parent, str) or "\0" in parent:
         raise InputError(f'{label}: extends must be one preset or path in quotes, like "germany".')
     try:
-        inherited = _layers(_locate(parent, path.parent), (*children, path))
+        inherited = read_layers(_locate(parent, path.parent), (*children, path))
     except InputError as error:
         if children:
             raise

@@ -11,7 +11,7 @@ import msgspec
 
 from seitphr_tui.scenario.building import Layer, build
 from seitphr_tui.scenario.keys import flatten
-from seitphr_tui.scenario.loading import _layers
+from seitphr_tui.scenario.loading import read_layers
 from seitphr_tui.scenario.schema import Scenario
 
 MAX_RUNS = 10_000  # of a sweep or an ensemble
@@ -103,7 +103,7 @@ class Source:
 
     @classmethod
     def read(cls, path: Path, overrides: Mapping[str, Any]) -> "Source":
-        return cls(tuple(_layers(path, ())), flatten(overrides), path.stem)
+        return cls(tuple(read_layers(path, ())), flatten(overrides), path.stem)
 
     def scenario(self, settings: Mapping[str, Any]) -> Scenario:
         return build([*self.layers, ("", {**self.overrides, **settings})], self.default_name)
