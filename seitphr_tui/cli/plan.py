@@ -5,7 +5,9 @@ With no command it opens the terminal app; --batch runs the same loop headless.
 It gives insight under stated assumptions, not forecasts or policy.
 """
 
+import shlex
 import sys
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,12 +21,16 @@ from seitphr_tui.cli.parsing import (
     overrides_from,
     scenario_from,
 )
+from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.tui.launch import Farewell, run_app
+from seitphr_tui.tui.worker import Worker
+from seitphr_tui.tui.workspace import Workspace
 from seitphr_tui.version import __version__
 
 if TYPE_CHECKING:
     from seitphr_tui.runs.run import Run
-    from seitphr_tui.scenario.schema import Scenario
 
 _COMMAND_LIST = "\n".join(f"  {name:<11}{text}" for name, text in COMMANDS.items())
 EXAMPLES = f"""\
@@ -55,25 +61,61 @@ def configure(parser: Parser) -> None:
     )
     add_scenario_options(parser)
     add_output_options(parser, "DIR", "the folder to save the run in")
+    app = parser.add_argument_group("terminal app")
+    app.add_argument(
+        "--marker",
+        choices=("braille", "block", "ascii"),
+        help="what charts are drawn in (default braille); the others suit fonts without it",
+    )
+    app.add_argument("--theme", choices=("dark", "light"), help="the colours (default dark)")
 
 
 def run(args: Arguments) -> int:
     for flag, given in (("--open-loop", args.open_loop), ("--json", args.json)):
         if given and not args.batch:
             raise InputError(f"{flag} has no meaning in the terminal app. Add --batch.")
+    for flag, given in (("--marker", args.marker), ("--theme", args.theme)):
+        if given and args.batch:
+            raise InputError(f"{flag} is for the terminal app. Drop it, or drop --batch.")
     start, folder = _resumed(args) if args.resume else (scenario_from(args), None)
+    resumed_from = folder
     if args.out is not None and (folder is None or args.out.resolve() != folder.resolve()):
         from seitphr_tui.runs.folder import claim_run_folder
 
         claim_run_folder(args.out, args.force)
         folder = args.out
-    if args.batch:
+    terminal = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    only_a_summary = not terminal and not isinstance(start, Scenario) and start.finished
+    if args.batch or only_a_summary:
         from seitphr_tui.cli.batch import run_batch
 
         return run_batch(start, folder, args)
-    if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
+    if not terminal:
         raise InputError("The app needs a terminal, and there is none here. Add --batch.")
-    raise NotImplementedError
+    # The worker starts first, so that it loads the kernels while Textual loads.
+    with closing(Worker()) as worker:
+        workspace = Workspace(start, worker, folder, args.force, resumed_from)
+        farewell = run_app(workspace, args.marker or "braille", args.theme or "dark")
+    return _take_leave(workspace, farewell)
+
+
+def _take_leave(workspace: Workspace, farewell: Farewell) -> int:
+    from seitphr_tui.cli import output
+
+    last = workspace.session.run
+    folder = workspace.keeper.folder_of(last)
+    with suppress(OSError):  # the terminal may be gone
+        if last.finished:
+            output.print_run(last, folder)
+        elif folder:
+            print(f"Saved in {folder}\nGo on with: {PROGRAM} --resume {shlex.quote(str(folder))}")
+        if farewell.pinned_in:
+            print(f"The pinned run is saved in {farewell.pinned_in}")
+        for problem in farewell.problems:
+            output.note(problem)
+    if farewell.crashed or farewell.interrupted:
+        return 1 if farewell.crashed else INTERRUPTED
+    return CAP_BROKEN if folder and last.finished and not last.summary.cap_held else DONE
 
 
 def _resumed(args: Arguments) -> tuple["Scenario | Run", Path]:

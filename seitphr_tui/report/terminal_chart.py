@@ -29,7 +29,9 @@ _DOTS_ON_AND_PERIOD = {"dashed": (4, 6), "dotted": (1, 2)}
 _SAMPLES = {"solid": "━━", "dashed": "╍╍", "dotted": "··"}
 _ASCII = {"solid": "*", "dashed": "-", "dotted": "."}
 _CELLS_BETWEEN_TAGS = 14
-_LABEL_WIDTH = 4  # at least, so that charts above one another share their x axis
+_LABEL_WIDTH = 5  # at least, so that charts above one another share their x axis
+_MOST_Y_TICKS = 7
+_COST_OF_SPARSE_TICKS = 0.08  # a row more between ticks is as bad as this much room unused
 _HUGE = 1e100
 _FIRST_COLOUR, _COLOURS = 16, 240  # plotext's colour numbers stand for our series
 _PAINTED = re.compile(r"\x1b\[38;5;(\d+)m(?:\x1b\[48[\d;]*m)?([^\x1b]*)|\x1b\[[\d;]*m|([^\x1b]+)")
@@ -46,6 +48,7 @@ class Series:
     shape: Literal["line", "steps", "points"] = "line"
     dash: Dash = "solid"
     tag: str = ""  # a character along a line, to tell it without colour; for points, their glyph
+    behind: bool = False  # a cell has one colour: this one's dots give way in a later curve's cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +84,8 @@ class Chart:
     y_range: Range | None = None
     x_ticks: Callable[[Range, int], Ticks] | None = None  # from the range and the columns
     axis_style: str = "dim"
+    y_suffix: str = ""
+    y_reach: Range | None = None  # cover this in place of the data, with ticks evenly spaced
 
 
 def round_ticks(span: Range, most: int, least_step: float = 0.0) -> Ticks:
@@ -118,15 +123,18 @@ def draw(chart: Chart, width: int, height: int, marker: Marker = "braille") -> T
     """The chart with its axes, as `height` lines of `width` cells; nothing if it cannot fit."""
     rows = height - 1
     x_range, y_range = _ranges(chart)
-    y_ticks = round_ticks(y_range, min(max(rows // 2 + 1, 2), 7))
+    y_ticks = round_ticks(y_range, min(max(rows // 2 + 1, 2), _MOST_Y_TICKS))
+    if chart.y_range is None and rows > 2:
+        y_range, y_ticks = _even_axis(y_range, rows, _DOTS_PER_CELL[marker][1])
+    y_ticks = [(y, label + chart.y_suffix) for y, label in y_ticks]
     margin = max([_LABEL_WIDTH, *(len(label) for _, label in y_ticks)])
     columns = width - margin - 1
     if rows < 1 or columns < 2:
         return Text()
     canvas = _Canvas(x_range, y_range, columns, rows, marker)
-    levels = [Series(x_range, [m.at] * 2, m.style, dash="dashed") for m in chart.marks]
-    across = (level for level, mark in zip(levels, chart.marks, strict=True) if not mark.vertical)
-    cells = canvas.curves([*across, *chart.series])
+    across = (mark for mark in chart.marks if not mark.vertical)
+    levels = [Series(x_range, [mark.at] * 2, mark.style, dash="dashed") for mark in across]
+    cells = canvas.layered([*levels, *chart.series])
     for mark in chart.marks:
         if mark.vertical and x_range[0] <= mark.at <= x_range[1]:
             _underlay(cells, range(rows), canvas.column(mark.at), "┊", mark.style)
@@ -152,10 +160,26 @@ def _ranges(chart: Chart) -> tuple[Range, Range]:
     ys = [0, *(s.y for s in chart.series), *(e for b in chart.bands for e in (b.low, b.high))]
     for mark in chart.marks:
         (xs if mark.vertical else ys).append(mark.at)
-    low, high = _extent(ys)
-    return _extent([chart.x_range] if chart.x_range else xs), (
-        _extent([chart.y_range]) if chart.y_range else (low, high + 0.05 * (high - low))
+    given = chart.y_range or chart.y_reach
+    return _extent([chart.x_range] if chart.x_range else xs), _extent([given] if given else ys)
+
+
+def _even_axis(span: Range, rows: int, down: int) -> tuple[Range, Ticks]:
+    """A tight range around `span` that puts round ticks a whole number of rows apart."""
+    below = (down - 1) // 2  # dots under the lowest tick, which sits in the middle of its cell
+    above = rows * down - 1 - below
+    power = 10.0 ** math.floor(math.log10((span[1] - span[0]) / 10))
+    _, apart, step, low = min(
+        (step / apart * (1 + _COST_OF_SPARSE_TICKS * apart), apart, step, low)
+        for step in (power * factor for factor in (1, 2, 2.5, 5, 10, 20, 25, 50, 100, 200))
+        for low in [step * math.floor(span[0] / step + 1e-9)]
+        for apart in range(max(math.ceil(rows / _MOST_Y_TICKS), 2), rows)
+        if low + above * step / (apart * down) >= span[1]
     )
+    dot = step / (apart * down)
+    values = (low + step * tick for tick in range((rows - 1) // apart + 1))
+    ticks = [(value, short_number(round(value / step) * step)) for value in values]
+    return (low - below * dot, low + above * dot), ticks
 
 
 def _extent(arrays: Sequence[ArrayLike]) -> Range:
@@ -222,7 +246,17 @@ class _Canvas:
             rows = range(max(self._rows - 1 - int(top), 0), self._rows - max(int(bottom), 0))
             _underlay(cells, rows, column, band.glyph, band.style)
 
-    def curves(self, series: Sequence[Series]) -> _Cells:
+    def layered(self, series: Sequence[Series]) -> _Cells:
+        cells = self._curves(series)
+        if not any(one.behind for one in series):
+            return cells
+        front = self._curves([one for one in series if not one.behind])
+        return [
+            [alone if alone[1] == cell[1] else cell for alone, cell in zip(*rows, strict=True)]
+            for rows in zip(front, cells, strict=True)
+        ]
+
+    def _curves(self, series: Sequence[Series]) -> _Cells:
         series = series[-_COLOURS:]
         figure = plotext.figure
         plotext.terminal.limit(False, False)

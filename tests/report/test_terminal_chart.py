@@ -7,7 +7,7 @@ from hypothesis import strategies as some
 
 from seitphr_tui.report.terminal_chart import Band, Chart, Mark, Series, draw, legend, round_ticks
 
-MARGIN = 5
+MARGIN = 6
 # The bit of each dot of a braille cell, top row first (Unicode, "Braille Patterns").
 BITS = [(0x01, 0x08), (0x02, 0x10), (0x04, 0x20), (0x40, 0x80)]
 

@@ -1,0 +1,159 @@
+"""The scene in words. The sentences about a run come from `runs.words`, as in batch and report."""
+
+from rich.cells import cell_len
+from rich.text import Text
+
+from seitphr_tui.runs import words
+from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.schema import Event, Scenario
+from seitphr_tui.tui.belief_charts import has_beliefs
+from seitphr_tui.tui.scene import Scene
+
+_RECENT_EDITS = 3
+_COMING_EVENTS = 2
+
+
+def headline(scene: Scene, width: int) -> Text:
+    scenario = scene.run.scenario
+    if scene.decision is None:
+        capacity = scene.run.current_scenario.capacity
+        return Text.assemble(
+            (f"Press space to decide {words.week_text(scenario, 1)}, or p to play.", "bold"),
+            (
+                f" {words.rough_count(scenario.population.size)} people, "
+                f"{words.count(capacity.icu_beds)} ICU beds, "
+                f"{words.rough_count(capacity.tests_per_week)} tests a week.",
+                scene.inks.muted,
+            ),
+        )
+    sentence = words.decision_text(scenario, scene.decision)
+    measures, _, outcome = sentence.rpartition(" ICU ")
+    if cell_len(measures) <= width < cell_len(sentence):
+        sentence = f"{measures}\nICU {outcome}"
+    return Text(sentence, "bold")
+
+
+def verdict(scene: Scene, with_reason: bool) -> Text:
+    """Badges for how the run stands, and the one sentence that matters most."""
+    run, inks, decision = scene.then, scene.inks, scene.decision
+    if decision is None:
+        if slow := words.slowness_text(run.current_scenario):
+            return Text.assemble((" SLOW ", inks.badge(inks.plan)), " ", (slow, inks.plan))
+        return Text(_contact_level(run.scenario) or "? explains the charts and keys.", inks.muted)
+    summary = run.summary
+    foreseen = decision.forecast.breaches if decision.forecast else ()
+    findings = []
+    if summary.breaches:
+        latest = max(summary.breaches, key=lambda breach: breach.last_day)
+        findings.append(("CAP BROKEN", inks.bad, words.breach_text(run.scenario, latest)))
+    elif foreseen:
+        sentence = words.breach_text(run.scenario, foreseen[0], foreseen=True)
+        findings.append(("CAP WILL BREAK", inks.bad, sentence))
+    if summary.herd_immunity_week is not None and decision.r_ngm_lifted < 1:
+        findings.append(("HERD IMMUNITY", inks.good, immunity(run)))
+    if run.finished:
+        findings.append(("FINISHED", inks.past, immunity(run)))
+    if not findings:
+        reason = words.reason_sentences(run.scenario, decision)[0]
+        held = words.outcome_sentences(run)[0]
+        return Text.assemble(("✓ ", inks.good), (reason if with_reason else held, inks.muted))
+    badges = Text(" ").join(Text(f" {name} ", inks.badge(ink)) for name, ink, _ in findings)
+    _, ink, sentence = findings[0]
+    hint = " w says what might help." if with_reason and ink == inks.bad else ""
+    return Text.assemble(badges, " ", (sentence, ink), (hint, inks.muted))
+
+
+def immunity(run: Run) -> str:
+    return next(line for line in words.outcome_sentences(run) if line.startswith("Herd immunity"))
+
+
+def notes(scene: Scene, in_full: bool = False) -> Text:
+    """Why this decision, and what else bears on it; a line for each."""
+    run, inks, decision = scene.then, scene.inks, scene.decision
+    scenario = run.current_scenario
+    lines: list[tuple[str | None, str]] = []
+    if decision is None:
+        lines += [(words.slowness_text(scenario), inks.plan), (_introduction(scenario), "")]
+        lines.append((_contact_level(scenario) if in_full else None, ""))
+    elif run.finished:
+        lines += [(sentence, "") for sentence in words.outcome_sentences(run)]
+        if not in_full:
+            figures = (f"{label} {value}" for label, value in words.summary_rows(run)[:-1])
+            lines.append((" · ".join(figures), inks.muted))
+    else:
+        warning = words.warning_text(run, decision)
+        lines.append((warning, inks.bad))
+        if not (warning and decision.status == "infeasible"):
+            lines += [(sentence, "") for sentence in words.reason_sentences(scenario, decision)]
+        if run.summary.breaches and not warning:
+            lines.append((words.advice_text(run, run.summary.breaches[0]), inks.muted))
+    lines.append((_belief(scene), inks.good))
+    if floor := run.floor_in_force:
+        lines.append((f"No contact factor may fall below {floor:.3f}.", inks.muted))
+    lines += [(line, inks.plan) for line in _edits(scene, in_full)]
+    coming = [event for event in scenario.events if in_full or event.week > scene.week]
+    for event in sorted(coming, key=lambda event: event.week)[
+        : None if in_full else _COMING_EVENTS
+    ]:
+        lines.append((event_text(scenario, event), inks.plan))
+    if scene.pinned:
+        lines.append((f"Pinned: {run_text(scene.pinned)}. c compares.", inks.pinned))
+    return Text("\n").join(Text(line, style) for line, style in lines if line)
+
+
+def run_text(run: Run) -> str:
+    return (
+        f"{run.scenario.name}, {words.weeks_text(len(run.decisions))} of {words.method_text(run)}"
+    )
+
+
+def event_text(scenario: Scenario, event: Event) -> str:
+    parts = []
+    if event.icu_beds is not None:
+        parts.append(f"{words.count(event.icu_beds)} ICU beds")
+    if event.tests_per_week is not None:
+        parts.append(f"{words.count(event.tests_per_week)} tests a week")
+    if event.transmission is not None:
+        parts.append(f"transmission × {event.transmission:g}")
+    how = "announced" if event.announced else "a surprise"
+    return f"Event in {words.week_text(scenario, event.week)}: {', '.join(parts)} ({how})"
+
+
+def _introduction(scenario: Scenario) -> str:
+    control = scenario.control
+    weeks = words.weeks_text(max(control.horizon, control.lookahead))
+    return (
+        f"Each week the controller finds the mildest measures that keep intensive care under its "
+        f"cap for the next {weeks}, applies the first week of them, and plans again.\n\n"
+        "This is insight under stated assumptions, not a forecast or policy advice."
+    )
+
+
+def _contact_level(scenario: Scenario) -> str | None:
+    level = scenario.observed.contact_level
+    if level is None:
+        return None
+    return f"Before the start, contacts stood at about {level:.0%} of their level with no measures."
+
+
+def _belief(scene: Scene) -> str | None:
+    belief = scene.decision.belief if scene.decision else None
+    if belief is None or not has_beliefs(scene.run):
+        return None
+    factors = (
+        f"{name} × {value:.2f}" + (f" ± {value * deviation:.2f}" if deviation >= 0.005 else "")
+        for name, value, deviation in (
+            ("transmission", belief.transmission, belief.transmission_sd),
+            ("severity", belief.severity, belief.severity_sd),
+        )
+    )
+    return f"The controller believes: {', '.join(factors)}."
+
+
+def _edits(scene: Scene, in_full: bool) -> list[str]:
+    run, week = scene.run, scene.week + 1
+    made = [words.change_text(run.scenario, c) for c in run.changes if c.week <= week]
+    ahead = [
+        f"Still ahead. {words.change_text(run.scenario, c)}" for c in run.changes if c.week > week
+    ]
+    return [*made, *ahead] if in_full else [*made[-_RECENT_EDITS:], *ahead[:_RECENT_EDITS]]

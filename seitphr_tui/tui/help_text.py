@@ -1,0 +1,54 @@
+"""What `?` says."""
+
+from seitphr_tui.tui.keys import KEYS
+
+SECTIONS: dict[str, str | list[tuple[str, str]]] = {
+    "Keys": [
+        *((key.label, key.help) for key in KEYS),
+        ("↑ ↓", "Select a past week, to see the plan as it stood then"),
+        ("1 to 4", "Fill the screen with that chart; so does a click"),
+        ("ctrl+p", "The command palette"),
+    ],
+    "On the charts": [
+        ("━━", "What has happened. The x axis counts weeks, or shows dates"),
+        ("··", "The current plan. Only its first week is ever applied"),
+        ("╍╍", "A cap, or the line at R_NGM = 1"),
+        ("┊", "Now; on the R_NGM chart, also herd immunity"),
+        ("95%", "The shaded range of the forecast, if nothing were corrected"),
+        ("◆", "The ICU occupancy that the controller believes in"),
+    ],
+    "Symbols": [
+        ("δ", "The share of contacts kept: 1 is no distancing, 0.4 a cut by 60%"),
+        ("θ", "The share of a group's undetected people who are tested each day"),
+        (
+            "R_NGM",
+            "New cases per case. With measures it hovers near 1. Once it is below 1 with "
+            "all measures lifted, there is herd immunity",
+        ),
+        (
+            "cost",
+            "What the controller minimises: squared cuts in contacts, plus a little for "
+            "tests; under the testing strategy, the tests alone",
+        ),
+    ],
+    "A week's status": [
+        ("optimal", "The mildest plan that holds the caps"),
+        ("feasible", "It holds the caps, but the solver did not converge"),
+        ("infeasible", "No plan holds the caps; this is the least harmful"),
+        ("manual", "Set by hand"),
+    ],
+    "Strategies": [
+        ("uniform", "One δ for everybody, and a θ for each group"),
+        ("age", "A contact factor for each pair of groups, and a θ for each group"),
+        ("testing", "Tests alone, with no cap on them"),
+    ],
+    "The model": (
+        "SEITPHR, after Grundel et al. (arXiv 2011.01282). In each age group, people are "
+        "Susceptible, Exposed, Infectious (severe, mild or without symptoms), Tested and waiting "
+        "for the result, Pre-ICU, in Hospital intensive care, or Removed (known or unknown).\n\n"
+        "Each week the controller finds the cheapest measures that keep ICU beds and tests under "
+        "their caps on every day of its horizon. It applies the first week, and plans again.\n\n"
+        "Immunity lasts for good, and there are no vaccines, deaths or regions. The app gives "
+        "insight under stated assumptions, not forecasts or policy."
+    ),
+}

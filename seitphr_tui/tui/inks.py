@@ -1,0 +1,85 @@
+"""Colours: the two themes, and what each kind of curve is drawn in."""
+
+from dataclasses import dataclass, replace
+
+from textual.theme import Theme
+
+
+@dataclass(frozen=True)
+class Inks:
+    """Rich styles. Without colour, curves carry tags and bands are hatched."""
+
+    text: str
+    muted: str
+    faint: str
+    paper: str
+    panel: str
+    past: str
+    plan: str
+    pinned: str
+    bad: str
+    good: str
+    band: str
+    groups: tuple[str, ...]
+    colour: bool = True
+
+    def tag(self, character: str) -> str:
+        return "" if self.colour else character
+
+    def badge(self, ink: str) -> str:
+        return f"bold {self.paper} on {ink}" if self.colour else "bold reverse"
+
+
+DARK = Inks(
+    text="#d9dfe8",
+    muted="#8b96a7",
+    faint="#3b4554",
+    paper="#11161d",
+    panel="#1b232e",
+    past="#5cc8ff",
+    plan="#ffc65c",
+    pinned="#c59bff",
+    bad="#ff7373",
+    good="#62d69b",
+    band="#37321f",
+    groups=("#62d69b", "#5cc8ff", "#ff9f68", "#f58fd0", "#d8d86a", "#b3bdcc"),
+)
+LIGHT = Inks(
+    text="#1e2733",
+    muted="#5c6778",
+    faint="#c3cad4",
+    paper="#fbfbf9",
+    panel="#e9edf2",
+    past="#0060b0",
+    plan="#a85a00",
+    pinned="#7a3fc4",
+    bad="#c42222",
+    good="#0f7a48",
+    band="#f7e9c8",
+    groups=("#0f7a48", "#0060b0", "#c4490a", "#b52a86", "#706c00", "#4a5565"),
+)
+
+
+def inks_for(dark: bool, colour: bool) -> Inks:
+    return replace(DARK if dark else LIGHT, colour=colour)
+
+
+def _theme(name: str, inks: Inks) -> Theme:
+    return Theme(
+        name=name,
+        primary=inks.past,
+        secondary=inks.pinned,
+        accent=inks.plan,
+        warning=inks.plan,
+        error=inks.bad,
+        success=inks.good,
+        foreground=inks.text,
+        background=inks.paper,
+        surface=inks.panel,
+        panel=inks.panel,
+        dark=inks is DARK,
+        variables={"muted": inks.muted, "faint": inks.faint},
+    )
+
+
+THEMES = (_theme("dark", DARK), _theme("light", LIGHT))

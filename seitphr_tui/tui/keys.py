@@ -1,0 +1,76 @@
+"""The keys of the main screen: one list for the bindings, the key bar, the palette and the help."""
+
+from dataclasses import dataclass
+
+from textual.binding import Binding
+
+
+@dataclass(frozen=True)
+class Key:
+    key: str
+    action: str
+    word: str  # in the key bar
+    title: str  # in the palette
+    help: str
+    rank: int | None = None  # in the key bar, the highest goes first when room is short
+    shown_as: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.shown_as or self.key
+
+    @property
+    def binding(self) -> Binding:
+        # Priority keeps typing in order: what follows `o` reaches the form that `o` opens.
+        return Binding(self.key, self.action, self.title, priority=True, tooltip=self.help)
+
+
+KEYS = (
+    Key("space", "step", "step", "Step", "Decide the next week", 0),
+    Key("p", "play", "play", "Play or pause", "Decide week after week, or pause", 0),
+    Key("u", "undo", "undo", "Undo", "Take back the last week", 1),
+    Key("o", "override", "override", "Override", "Set δ, θ or contact factors by hand", 1),
+    Key("e", "edit", "edit", "Edit assumptions", "Change beds, tests, horizon or strategy", 1),
+    Key("l", "lookahead", "look-ahead", "Look-ahead", "See a year ahead, or the horizon alone", 7),
+    Key("a", "event", "event", "Add an event", "Change beds, tests or transmission later on", 8),
+    Key("w", "why", "why", "Why this decision", "Which cap binds, and the run in figures", 4),
+    Key("c", "compare", "compare", "Compare", "Pin this run; then compare another with it", 3),
+    Key("v", "view", "view", "Next view", "Plan, detail, contacts, belief", 2),
+    Key("s", "save", "save", "Save", "Write the run to a folder", 2),
+    Key("r", "restart", "restart", "Restart", "Start again, without the edits", 5),
+    Key("n", "preset", "preset", "Switch preset", "Start a new run from a preset"),
+    Key("U", "rewind", "undo to here", "Undo to the selected week", "Take back all after it"),
+    Key("t", "theme", "theme", "Light or dark", "Switch the theme"),
+    Key("m", "marker", "marker", "Chart marker", "Draw in braille, blocks or ASCII"),
+    Key("escape", "back", "back", "Back", "Leave a chart or past week; stop solving", None, "esc"),
+    Key("question_mark", "help", "help", "Help", "The keys, symbols and model", 0, "?"),
+    Key("q", "app.quit", "quit", "Quit", "Leave; work done by hand is saved", 0),
+)
+MOVES = {
+    "up": "move(-1)",
+    "down": "move(1)",
+    "pageup": "move(-10)",
+    "pagedown": "move(10)",
+    "home": "select(1)",
+    "end": "select(None)",
+    **{str(number): f"zoom({number})" for number in range(1, 5)},
+}
+
+
+def hints(
+    width: int, playing: bool, escape: str | None, in_the_past: bool
+) -> list[tuple[str, str, str]]:
+    """The label, word and action of the keys that matter most now and fit into `width`."""
+    words = {"play": "pause" if playing else "play", "back": escape}
+    ranks = {"back": 0 if escape else None, "rewind": 0 if in_the_past else None}
+    ranked = [
+        (rank, key.label, words.get(key.action) or key.word, key.action)
+        for key in KEYS
+        if (rank := ranks.get(key.action, key.rank)) is not None
+    ]
+    while ranked and sum(len(label) + len(word) + 3 for _, label, word, _ in ranked) > width + 1:
+        ranked.remove(max(ranked, key=lambda hint: hint[0]))
+    return [
+        (label, word, action if "." in action else f"screen.{action}")
+        for _, label, word, action in ranked
+    ]

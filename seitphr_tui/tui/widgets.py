@@ -1,0 +1,119 @@
+"""The widgets of the main screen. They draw what they are handed, and know nothing of runs."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from rich.segment import Segment
+from rich.style import Style
+from rich.text import Text
+from textual import events
+from textual.geometry import Region, Size
+from textual.message import Message
+from textual.scroll_view import ScrollView
+from textual.strip import Strip
+from textual.widget import Widget
+from textual.widgets import Static
+
+from seitphr_tui.tui.inks import Inks
+
+if TYPE_CHECKING:
+    from seitphr_tui.tui.week_rows import WeekRows
+
+
+def _strips(widget: Widget, text: Text, style: Style) -> list[Strip]:
+    segments = Segment.apply_style(text.render(widget.app.console), style)
+    return [
+        Strip(line).adjust_cell_length(widget.size.width, style)
+        for line in Segment.split_lines(segments)
+    ]
+
+
+class Picture(Widget):
+    """Text drawn for the widget's size, and only when that part of the screen is painted."""
+
+    ALLOW_SELECT = False
+
+    class Clicked(Message):
+        def __init__(self, picture: "Picture") -> None:
+            super().__init__()
+            self.picture = picture
+
+    def __init__(self, id: str | None = None, classes: str | None = None) -> None:
+        super().__init__(id=id, classes=classes)
+        self._draw: Callable[[int, int], Text] = lambda width, height: Text()
+        self._drawn: tuple[Size, list[Strip]] | None = None
+
+    def show(self, draw: Callable[[int, int], Text]) -> None:
+        self._draw, self._drawn = draw, None
+        self.refresh()
+
+    def render_line(self, y: int) -> Strip:
+        if self._drawn is None or self._drawn[0] != self.size:
+            self._drawn = (self.size, _strips(self, self._draw(*self.size), self.rich_style))
+        strips = self._drawn[1]
+        return strips[y] if y < len(strips) else Strip.blank(self.size.width, self.rich_style)
+
+    def on_click(self) -> None:
+        self.post_message(self.Clicked(self))
+
+
+class WeekTable(ScrollView, can_focus=False):
+    """The decisions so far under a fixed head. Only visible rows are formatted, so a week of a
+    long run costs no more than one of a short run."""
+
+    ALLOW_SELECT = False
+
+    class Picked(Message):
+        def __init__(self, week: int) -> None:
+            super().__init__()
+            self.week = week
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rows_for: Callable[[int], WeekRows] | None = None
+        self._weeks = self._selected = 0
+
+    def show(self, rows_for: Callable[[int], "WeekRows"], weeks: int, selected: int) -> None:
+        moved = (weeks, selected) != (self._weeks, self._selected)
+        self._rows_for, self._weeks, self._selected = rows_for, weeks, selected
+        self.virtual_size = Size(0, weeks + 1)
+        if moved:
+            self._reveal()
+        self.refresh()
+
+    def on_resize(self) -> None:
+        self._reveal()
+
+    def _reveal(self) -> None:
+        with_head = Region(0, max(self._selected - 1, 0), 1, 2)
+        self.scroll_to_region(with_head, animate=False, force=True, immediate=True)
+
+    def render_line(self, y: int) -> Strip:
+        week, style = y and y + self.scroll_offset.y, self.rich_style
+        if self._rows_for is None or week > self._weeks:
+            return Strip.blank(self.size.width, style)
+        rows = self._rows_for(self.size.width)
+        if week and week == self._selected:
+            style += Style(bold=True, bgcolor=self.app.current_theme.panel)
+        return _strips(self, rows.row(week) if week else rows.head(), style)[0]
+
+    def on_click(self, event: events.Click) -> None:
+        offset = event.get_content_offset(self)
+        if offset is not None and 0 < offset.y <= self._weeks - self.scroll_offset.y:
+            self.post_message(self.Picked(offset.y + self.scroll_offset.y))
+
+
+def key_hints(hints: Sequence[tuple[str, str, str]], inks: Inks, width: int) -> Text:
+    """Keys with their words, each running its action on a click; spaced out if there is room."""
+    parts = [
+        Text.assemble((key, f"bold {inks.past}"), (f" {word}", inks.text)).on(click=action)
+        for key, word, action in hints
+    ]
+    spare = (width - sum(part.cell_len for part in parts) - 1) // max(len(parts) - 1, 1)
+    return Text(" ") + Text(" " * min(max(spare, 1), 3)).join(parts)
+
+
+def set_text(label: Static, text: Text) -> None:
+    """Update a label only if it changes: an update lays the screen out again."""
+    if label.content != text or getattr(label.content, "style", None) != text.style:
+        label.update(text)

@@ -1,0 +1,44 @@
+"""All that outlives the screen: the session and its saved folders. Made on first use, since both
+need NumPy and the first frame does not."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.tui.worker import Worker
+
+if TYPE_CHECKING:
+    from seitphr_tui.runs.run import Run
+    from seitphr_tui.tui.keeper import Keeper
+    from seitphr_tui.tui.session import Session
+
+
+@dataclass
+class Workspace:
+    start: "Scenario | Run"
+    worker: Worker
+    folder: Path | None = None  # where to save
+    force: bool = False
+    resumed_from: Path | None = None
+    warn: Callable[[str], None] = field(default=lambda message: None)
+
+    @property
+    def name(self) -> str:
+        return (self.start if isinstance(self.start, Scenario) else self.start.scenario).name
+
+    @cached_property
+    def session(self) -> "Session":
+        from seitphr_tui.tui.session import Session
+
+        return Session(self.start, self.worker, lambda message: self.warn(message))
+
+    @cached_property
+    def keeper(self) -> "Keeper":
+        from seitphr_tui.tui.keeper import Keeper
+
+        start, source = self.start, self.resumed_from
+        loaded = None if source is None or isinstance(start, Scenario) else (source, start)
+        return Keeper(self.folder, self.force, loaded)
