@@ -12,7 +12,6 @@ from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.simulation import ICU, TESTS, Trajectory
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
 
-MORE_CAPACITY = 1.1
 _BINDING = 0.02  # a day binds if it carries this share of its cap's largest price
 
 
@@ -43,14 +42,14 @@ def reason_for(plan: Plan, outlook: Outlook, strategy: Strategy, week: int) -> R
     # A week that fills the test cap with no mass testing left to give up can only cut contacts.
     untested = ~strategy.theta(plan.controls).any(axis=1)
     by_symptoms = plan.prices[TESTS][untested].sum()
-    beds, tests = plan.prices.sum(axis=(1, 2)).tolist()
+    beds, tests = plan.savings
     return Reason(
         plan_cost=plan.cost,
         icu_day=_first_binding_day(plan.prices[ICU], week),
         tests_day=_first_binding_day(plan.prices[TESTS], week),
-        symptomatic_tests_bind=bool(by_symptoms > _BINDING * (beds + tests)),
-        beds_saving=min(beds * math.log(MORE_CAPACITY), plan.cost),
-        tests_saving=min(tests * math.log(MORE_CAPACITY), plan.cost),
+        symptomatic_tests_bind=bool(by_symptoms > _BINDING * plan.prices.sum()),
+        beds_saving=min(beds, plan.cost),
+        tests_saving=min(tests, plan.cost),
         icu_margin=0.0 if outlook.margin is None else float(outlook.margin[ICU].max()),
     )
 

@@ -11,12 +11,16 @@ from seitphr_tui.control.outcomes import CAP_TOLERANCE, Status
 from seitphr_tui.control.shooting import ShootingProblem
 from seitphr_tui.control.working_set import Solution, solve
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.model.simulation import ICU, Trajectory
+from seitphr_tui.model.simulation import ICU, TESTS, Trajectory
 
 Report = Callable[[], None]
 
+MORE_CAPACITY = 0.1
 _CLEARANCE = 2e-5  # aim this far under a cap, so that rounding lands under it too
 _FORGIVEN = 0.4 * CAP_TOLERANCE
+_WEEKS_BEFORE_RELEASE = 10  # a plan's last weeks lift measures only because the horizon ends
+_STILL_FULL = 0.9
+_LATER_MEASURES = 0.6  # their cost against the plan's late weeks, since they ease as immunity grows
 _GENTLE_CUT = 0.93
 _LARGE_PROBLEM = 200  # controls
 _MOST_STEPS_PER_DAY = 64
@@ -29,6 +33,7 @@ class Plan:
     status: Status
     cost: float
     prices: Array  # (2, weeks, 8): the cost saved per relative rise of each day's limit
+    savings: tuple[float, float]  # of `cost`, with MORE_CAPACITY more beds, and more tests
 
 
 def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) -> Plan:
@@ -39,8 +44,7 @@ def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) 
     """
     margin = problem.outlook.margin
     problem.limits = problem.caps * (1 - _CLEARANCE) * (1 if margin is None else 1 - margin)
-    idle = starts.no_measures(problem)
-    trajectory = problem.predict(idle)
+    idle, trajectory = problem.no_measures
     if problem.excess(trajectory) <= 0:
         nothing = Solution(idle, trajectory, np.zeros_like(problem.caps), True)
         if plan := _verified(problem, nothing):
@@ -50,6 +54,7 @@ def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) 
     if previous is not None:
         start = starts.shifted(problem, previous)
         trajectory = problem.predict(start)
+        _price_time(problem, start, trajectory)
     _forgive_what_is_too_late(problem, start, trajectory)
     usage = trajectory.loads / problem.limits
     if (start != idle).any() and usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
@@ -57,6 +62,15 @@ def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) 
         if solution.converged and (plan := _verified(problem, solution)):
             return plan
     return _plan_from_safety(problem, start, report)
+
+
+def _price_time(problem: ShootingProblem, start: Array, trajectory: Trajectory) -> None:
+    """With a look-ahead that ends while the ICU is still full, count the weeks beyond it too."""
+    week = max(problem.outlook.weeks - _WEEKS_BEFORE_RELEASE, 0)
+    usage = trajectory.loads[ICU, week:] / problem.limits[ICU, week:]
+    if problem.blocks.max() > 1 and usage.max() > _STILL_FULL:
+        late_cost = problem.weekly(problem.daily_cost(start, trajectory))[week]
+        problem.price_time(_LATER_MEASURES * float(late_cost))
 
 
 def _forgive_what_is_too_late(
@@ -120,10 +134,20 @@ def _as_plan(problem: ShootingProblem, solution: Solution, trajectory: Trajector
     status: Status = "optimal" if solution.converged else "feasible"
     if (trajectory.loads / problem.caps).max() > 1 + CAP_TOLERANCE:
         status = "infeasible"
-    return Plan(
-        problem.weekly(solution.plan),
-        trajectory,
-        status,
-        problem.cost(solution.plan, trajectory),
-        solution.prices * problem.limits,
-    )
+    prices = solution.prices * problem.limits
+    cost = problem.own_cost(solution.plan, trajectory)
+    savings = _savings(problem, prices, trajectory) if prices.any() else (0.0, 0.0)
+    return Plan(problem.weekly(solution.plan), trajectory, status, cost, prices, savings)
+
+
+def _savings(
+    problem: ShootingProblem, prices: Array, trajectory: Trajectory
+) -> tuple[float, float]:
+    """What more beds and more tests would save, to first order."""
+    # More beds are of no use on a day so near that even no measures could not fill them.
+    unchecked = np.maximum.accumulate(problem.no_measures[1].loads[ICU].ravel())
+    reachable = unchecked.reshape(prices[ICU].shape) / problem.limits[ICU]
+    rise = np.log(np.clip(reachable, 1, 1 + MORE_CAPACITY))
+    beyond_horizon = problem.load_gradient(trajectory)[ICU] * trajectory.loads[ICU]
+    beds = float(np.vdot(prices[ICU] + beyond_horizon, rise))
+    return max(beds, 0.0), MORE_CAPACITY * float(prices[TESTS].sum())

@@ -5,6 +5,7 @@ Loads and limits are (2, weeks, 8) shares of the population: ICU occupancy, then
 """
 
 import math
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -49,6 +50,7 @@ class ShootingProblem:
         self._scale = np.ones((outlook.weeks, self._directions.shape[1]))
         self._scale[:, : outlook.model.groups**2] = outlook.transmission[:, None]
         self._weights = np.zeros_like(self.caps)
+        self._fixed_cost = 0.0
         if strategy.counts_tests:
             self._weights[TESTS] = outlook.model.size * WEEK_WEIGHTS
 
@@ -59,6 +61,12 @@ class ShootingProblem:
         theta = min(by_capacity, self.strategy.upper[-1], _USUAL_MOST_THETA)
         force = (model.beta @ model.shares).max() * self.outlook.transmission.max()
         return math.ceil(max(force, theta + max(disease.eta_s, disease.eta_m, disease.eta_a)))
+
+    @cached_property
+    def no_measures(self) -> tuple[Array, Trajectory]:
+        """The plan that does nothing, and its prediction."""
+        plan = np.zeros_like(self.lower) + self.strategy.no_measures
+        return plan, self.predict(plan)
 
     def weekly(self, plan: NDArray[Any]) -> NDArray[Any]:
         return plan if len(plan) == self.outlook.weeks else np.repeat(plan, self.blocks, axis=0)
@@ -79,9 +87,31 @@ class ShootingProblem:
         return float((trajectory.loads / self.limits).max()) - 1
 
     def cost(self, plan: Array, trajectory: Trajectory) -> float:
+        """What the solver minimises: the strategy's cost, plus any price on time."""
+        through_loads = self._fixed_cost + float(np.vdot(self._weights, trajectory.loads))
+        return through_loads + float(self.days @ self.strategy.daily_cost(plan))
+
+    def own_cost(self, plan: Array, trajectory: Trajectory) -> float:
+        """The strategy's cost over the horizon."""
+        return float(self.days @ self.daily_cost(plan, trajectory))
+
+    def daily_cost(self, plan: Array, trajectory: Trajectory) -> Array:
+        """The strategy's cost of a day, block by block."""
         if self.strategy.counts_tests:
-            return float(np.vdot(self._weights, trajectory.loads))
-        return float(self.days @ self.strategy.daily_cost(plan))
+            return np.asarray(
+                np.add.reduceat(trajectory.tests @ WEEK_WEIGHTS, self.starts) / self.days
+            )
+        return self.strategy.daily_cost(plan)
+
+    def price_time(self, daily_cost: float) -> None:
+        """Charge for the measures that will still be needed after the horizon.
+
+        They last until enough people are immune, and the ICU cap sets the pace of that. So a day
+        with the beds empty adds a day at the far end, where a day costs `daily_cost`. Without
+        this, a plan gains by pushing the epidemic out of its own sight.
+        """
+        self._weights[ICU] = -daily_cost * WEEK_WEIGHTS / self.caps[ICU]
+        self._fixed_cost = daily_cost * float(self.days.sum())
 
     def curvature(self, plan: Array) -> Array:
         """A guess at the diagonal of the Lagrangian's Hessian near `plan`, to scale the plan by."""

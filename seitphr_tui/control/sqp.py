@@ -16,6 +16,8 @@ _MAX_ITERATIONS = 60
 _MAX_RESTORATIONS = 6
 _MAX_PIVOTS = 5000
 _FEASIBLE = 5e-6
+# The share of each violation that a step may keep, and the tolerance on the linearised limits.
+_ATTEMPTS = ((0.0, 3e-7), (0.0, 3e-6), (0.5, 3e-6), (1.0, 3e-6))
 _TRUSTED_VIOLATION = 0.5  # beyond it lies a full outbreak, whose slopes lead nowhere
 _SUFFICIENT_DECREASE = 1e-4
 _SHORTEST_STEP = 1e-3
@@ -78,7 +80,7 @@ def _quadratic_step(
     """The step and its duals. If the linearised limits conflict, only part of each excess goes."""
     subproblem = point.subproblem
     upper = np.append(subproblem.upper - point.x, np.full(len(jacobian), 1e30))
-    for kept in (0.0, 0.5, 1.0):
+    for kept, tolerance in _ATTEMPTS:
         lower = np.append(subproblem.lower - point.x, -point.constraints - kept * point.violations)
         step, _, status, details = daqp.solve(
             hessian,
@@ -87,7 +89,8 @@ def _quadratic_step(
             upper,
             lower,
             dual_start=duals,
-            primal_tol=1e-7,
+            primal_tol=tolerance,
+            sing_tol=1e-14,  # the rows of neighbouring days are nearly parallel
             progress_tol=1e-22,  # the default takes our small last steps for cycling
             iter_limit=_MAX_PIVOTS,
         )

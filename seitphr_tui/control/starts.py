@@ -12,10 +12,6 @@ _BISECTIONS = 10
 _ROOM_FOR_SYMPTOMS = 0.5
 
 
-def no_measures(problem: ShootingProblem) -> Array:
-    return np.zeros_like(problem.lower) + problem.strategy.no_measures
-
-
 def shifted(problem: ShootingProblem, previous: Array) -> Array:
     """Last week's weekly controls, a week later.
 

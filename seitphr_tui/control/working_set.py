@@ -50,7 +50,7 @@ def solve(
     watched = _first_limits(problem, trajectory)
     solution = Solution(plan, trajectory, np.zeros(watched.shape), True)
     scale = _Scale.near(problem, solution)
-    failures = 0
+    failures, fallback = 0, None
     for _ in range(_MAX_ROUNDS):
         if free.any():
             if robust or free.sum() > MOST_VARIABLES_FOR_SLSQP:
@@ -63,13 +63,24 @@ def solve(
         failures += not solution.converged
         if not (broken.any() or wanted.any() or scale.is_far_below(old_scale)):
             solution.converged &= problem.excess(solution.trajectory) < 2 * LIMIT_TOLERANCE
-            return _without_idle_testing(problem, solution)
+            if fallback is not None and not solution.converged:
+                return fallback
+            idle = _idle_testing(problem, solution)
+            if fallback is not None or not idle.any():
+                return solution
+            plan = np.where(idle, 0.0, solution.plan)
+            pruned = Solution(plan, problem.predict(plan), solution.prices, solution.converged)
+            if problem.excess(pruned.trajectory) < 2 * LIMIT_TOLERANCE:
+                return pruned
+            # That testing held a limit at no price. Let the other controls take over.
+            fallback, solution = solution, pruned
+            free &= ~idle
         if failures > _MAX_FAILURES:
             break
         watched |= _with_neighbours(broken)
         free |= wanted
     solution.converged = False
-    return solution
+    return fallback or solution
 
 
 class _Scale(NamedTuple):
@@ -163,25 +174,18 @@ def _slope(problem: ShootingProblem, solution: Solution, entries: Indices, price
     return np.asarray(slope + problem.control_gradient(solution.plan).take(entries))
 
 
-def _without_idle_testing(problem: ShootingProblem, solution: Solution) -> Solution:
-    """Stop testing where it buys nothing; κ is too small for the solver's tolerance to do so."""
+def _idle_testing(problem: ShootingProblem, solution: Solution) -> Mask:
+    """Testing that buys nothing. κ is too small for the solver's tolerance to stop it."""
     strategy, plan = problem.strategy, solution.plan
-    suspects = np.zeros(plan.shape, dtype=bool)
+    idle = np.zeros(plan.shape, dtype=bool)
     undistanced = plan[:, : strategy.contacts].min(axis=1, keepdims=True) > 1 - _NO_REAL_CUT
-    suspects[:, strategy.contacts :] = (strategy.theta(plan) > 0) & undistanced
-    if strategy.counts_tests or not suspects.any():
-        return solution
-    entries = np.flatnonzero(suspects)
+    idle[:, strategy.contacts :] = (strategy.theta(plan) > 0) & undistanced
+    if strategy.counts_tests or not idle.any():
+        return np.zeros_like(idle)
+    entries = np.flatnonzero(idle)
     # Leave out the price of the tests themselves: only what they spare elsewhere counts.
     prices = solution.prices.copy()
     prices[TESTS, strategy.theta(problem.weekly(plan)).any(axis=1)] = 0
     own_cost = problem.control_gradient(plan).take(entries)
-    idle = entries[_slope(problem, solution, entries, prices) >= own_cost * 0.9]
-    if len(idle) == 0:
-        return solution
-    plan = plan.copy()
-    plan.put(idle, 0.0)
-    trajectory = problem.predict(plan)
-    if problem.excess(trajectory) > 2 * LIMIT_TOLERANCE:
-        return solution
-    return Solution(plan, trajectory, solution.prices, solution.converged)
+    idle.put(entries, _slope(problem, solution, entries, prices) >= 0.9 * own_cost)
+    return idle

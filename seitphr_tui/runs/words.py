@@ -171,7 +171,7 @@ def reason_sentences(scenario: Scenario, decision: Decision) -> list[str]:
     if reason.icu_margin >= 0.005:
         sentences.append(f"Up to {reason.icu_margin:.0%} of the beds stay free as a margin.")
     savings = [
-        f"10% more {what} would save about {saving / reason.plan_cost:.1%}"
+        f"10% more {what} would save up to about {saving / reason.plan_cost:.1%}"
         for what, saving in (("beds", reason.beds_saving), ("tests", reason.tests_saving))
         if saving > 0
     ]
@@ -213,7 +213,7 @@ def outcome_sentences(run: Run) -> list[str]:
         sentences.append(f"{caps} held on every day.")
         if warning := warning_text(run, decisions[-1]):
             sentences.append(f"Trouble lies ahead. {warning}")
-    sentences.append(_immunity_text(run))
+    sentences.append(immunity_text(run))
     if forced := sum(bool(w.reason and w.reason.symptomatic_tests_bind) for w in decisions):
         sentences.append(
             f"In {weeks_text(forced)} it was the tests that forced distancing: symptomatic cases "
@@ -229,7 +229,7 @@ def outcome_sentences(run: Run) -> list[str]:
     return sentences
 
 
-def _immunity_text(run: Run) -> str:
+def immunity_text(run: Run) -> str:
     week, lifted = run.summary.herd_immunity_week, run.decisions[-1].r_ngm_lifted
     if week is None:
         return (
