@@ -102,6 +102,8 @@ def _show(runs: Sequence["Saved[Run]"], comparison: Comparison) -> None:
     out.print()
     for note in comparison.notes:
         out.print(note, style="yellow")
+    if comparison.notes:
+        out.print()
     if not comparison.assumptions:
         out.print("The runs make the same assumptions.")
         return

@@ -61,7 +61,7 @@ def _show(study: "Study") -> None:
     rows: list[list[str | Text]] = []
     for entry in study.ordered[:_MOST_ROWS]:
         *figures, caps = study_words.run_cells(entry)
-        settings = map(study_words.setting_text, study.design.settings(entry.index).values())
+        settings = study_words.setting_cells(study, entry)
         rows.append([*settings, *figures, Text(caps, "green" if caps == "held" else "bold red")])
     keys = [key.replace(".", ".\n") for key in study.design.keys]
     headings = ["\n".join(heading.rsplit(" ", 1)) for heading in study_words.RUN_HEADINGS]

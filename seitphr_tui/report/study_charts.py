@@ -17,7 +17,7 @@ _LONGEST_TICK = 18
 
 def sweep_charts(study: Study) -> Iterator[tuple[str, Chart]]:
     for plot in sweep_lines(study):
-        more = f" ({plot.left_out:,} more curves are left out)" if plot.left_out else ""
+        more = f" ({plot.left_out:,} more left out)" if plot.left_out else ""
         yield f"Cost against {plot.key}{more}", _sweep_chart(plot)
 
 

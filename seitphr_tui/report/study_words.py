@@ -25,7 +25,8 @@ def runs_text(runs: int) -> str:
 
 
 def setting_text(value: Any) -> str:
-    text = f"{value:,}" if type(value) is int and abs(value) >= 1000 else value_text(value)
+    """Whole numbers get their commas, unless they are as long as a seed."""
+    text = f"{value:,}" if type(value) is int and abs(value) < 1e12 else value_text(value)
     return text if text.isprintable() else quoted(text)
 
 
@@ -51,6 +52,10 @@ def varied_rows(study: Study) -> list[tuple[str, str]]:
         ),
         (SEED_KEY, "drawn for each run"),
     ]
+
+
+def setting_cells(study: Study, entry: Entry) -> Row:
+    return tuple(map(setting_text, study.design.settings(entry.index).values()))
 
 
 def run_cells(entry: Entry) -> Row:

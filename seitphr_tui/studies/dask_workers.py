@@ -5,11 +5,11 @@ import queue
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import metadata
-from itertools import islice
 from typing import Any
 
 from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.studies.workers import Failure
+from seitphr_tui.version import __version__
 
 CONNECT_SECONDS = 4.0
 _POLL_SECONDS = 0.5
@@ -24,23 +24,22 @@ def map_on_cluster(
     notify: Callable[[str], None],
 ) -> Generator[tuple[int, Any], None, None]:
     waiting = enumerate(items)
+    following = next(waiting, None)
     positions: dict[Any, int] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     with _connected(address) as client:
         threads = None
-        while True:
+        while following is not None or positions:
             before, threads = threads, _threads(client, address)
             if threads == 0 and before != 0:
                 notify(f"The scheduler has no workers. Waiting for one: dask worker {address}")
             elif threads > (before or 0):
                 _check_versions(client)
-            room = max(_TASKS_PER_THREAD * threads - len(positions), 0)
-            for position, item in islice(waiting, room):
+            while following is not None and len(positions) < _TASKS_PER_THREAD * threads:
+                (position, item), following = following, next(waiting, None)
                 future = client.submit(function, item, pure=False)
                 positions[future] = position
                 future.add_done_callback(finished.put)
-            if threads and not positions:
-                return
             try:
                 future = finished.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -92,16 +91,17 @@ def _threads(client: Any, address: str) -> int:
 
 def _check_versions(client: Any) -> None:
     """Another release might give other numbers, and the scheduler must unpickle our tasks too."""
-    ours = metadata.version(_PACKAGE)
     versions = client.run(metadata.version, _PACKAGE, on_error="return")
     try:
         versions["the scheduler"] = client.run_on_scheduler(metadata.version, _PACKAGE)
     except metadata.PackageNotFoundError as error:
         versions["the scheduler"] = error
     for where, version in versions.items():
-        if isinstance(version, str | metadata.PackageNotFoundError) and version != ours:
+        if isinstance(version, str | metadata.PackageNotFoundError) and version != __version__:
             found = f"{_PACKAGE} {version}" if isinstance(version, str) else f"no {_PACKAGE}"
-            raise InputError(f"In the Dask cluster, {where} has {found}. Install {ours} there.")
+            raise InputError(
+                f"In the Dask cluster, {where} has {found}. Install {__version__} there."
+            )
 
 
 def _outcome(future: Any, client: Any, address: str) -> Any:

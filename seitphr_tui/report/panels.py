@@ -1,0 +1,84 @@
+"""The charts of runs over their weeks. Each draws on axes that it is given."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.report.drawing import Pen, from_zero, limit_pen
+from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.studies.readings import weekly
+
+Drawn = Sequence[tuple[Run, Pen]]
+
+
+def by_day(axes: Axes, values: Array, pen: Pen) -> None:
+    axes.plot(np.arange(len(values)) / DAYS_PER_WEEK, values, **pen.line)
+
+
+def by_week(axes: Axes, values: Array, pen: Pen, **more: Any) -> None:
+    """As steps, since a week has one value."""
+    edges = np.arange(len(values) + 1)
+    axes.plot(edges, np.append(values, values[-1]), drawstyle="steps-post", **pen.line, **more)
+
+
+def week_axis(axes: Axes, start: date | None = None) -> None:
+    """Weeks since the start, with their dates if there is one."""
+    axes.xaxis.set_major_locator(
+        MaxNLocator(7 if start else "auto", integer=True, steps=[1, 2, 5, 10])
+    )
+    axes.set_xlabel("Weeks from the start")
+    if start is not None:
+        axes.xaxis.set_major_formatter(
+            FuncFormatter(lambda weeks, _: f"{weeks:g}\n{start + timedelta(weeks=weeks)}")
+        )
+
+
+def shared_cap(drawn: Drawn, name: str) -> Array | None:
+    """A cap by week, if all the runs agree on it."""
+    caps = [weekly(run, name) for run, _ in drawn]
+    longest = max(caps, key=len)
+    agreed = all(np.array_equal(cap, longest[: len(cap)], equal_nan=True) for cap in caps)
+    return longest if agreed else None
+
+
+def _caps(axes: Axes, drawn: Drawn, name: str) -> None:
+    if (cap := shared_cap(drawn, name)) is not None:
+        by_week(axes, cap, limit_pen(), linewidth=1, zorder=3)
+        return
+    for run, pen in drawn:
+        by_week(axes, weekly(run, name), Pen(pen.colour), linewidth=0.6, alpha=0.8)
+
+
+def icu(axes: Axes, drawn: Drawn) -> None:
+    for run, pen in drawn:
+        by_day(axes, run.icu, pen)
+    _caps(axes, drawn, "icu_cap")
+    from_zero(axes, "ICU beds in use")
+
+
+def contacts(axes: Axes, drawn: Drawn) -> None:
+    for run, pen in drawn:
+        by_week(axes, weekly(run, "delta"), pen)
+    from_zero(axes, "Contact factor δ", top=max(axes.dataLim.y1, 1))
+
+
+def tests(axes: Axes, drawn: Drawn) -> None:
+    for run, pen in drawn:
+        by_day(axes, run.tests, pen)
+    _caps(axes, drawn, "test_cap")
+    from_zero(axes, "Tests a day")
+
+
+def reproduction(axes: Axes, drawn: Drawn, name: str = "r_ngm_lifted") -> None:
+    for run, pen in drawn:
+        values = weekly(run, name)
+        axes.plot(np.arange(len(values)) + 1, values, marker="." * (len(values) == 1), **pen.line)
+    axes.axhline(1, linewidth=1, **limit_pen().line)
+    axes.set_xlim(left=0)
+    from_zero(axes, "R_NGM", top=max(axes.dataLim.y1, 1))

@@ -1,0 +1,125 @@
+import csv
+import shutil
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+from msgspec.structs import replace as with_fields
+
+from seitphr_tui.errors import InputError
+from seitphr_tui.scenario.building import changed
+from seitphr_tui.studies.journal import Journal, load_study
+from tests.studies.helpers import SAMPLES
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(SAMPLES / "ensemble-1", tmp_path / "study")
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def asked(folder, **changes):
+    return replace(load_study(folder), entries={}, **changes)
+
+
+@pytest.mark.parametrize("sample", ["sweep-1", "ensemble-1"])
+def test_a_folder_of_format_1_opens_and_gives_the_same_tables(tmp_path, sample):
+    folder = shutil.copytree(SAMPLES / sample, tmp_path / sample)
+    for table in folder.glob("*.csv"):
+        table.unlink()
+    Journal(asked(folder), folder, force=False).close()
+    assert contents(folder).keys() == contents(SAMPLES / sample).keys()
+    for table in folder.glob("*.csv"):
+        old, new = (
+            csv.DictReader(path.read_text().splitlines())
+            for path in (SAMPLES / sample / table.name, table)
+        )
+        for before, now in zip(old, new, strict=True):
+            assert before.keys() <= now.keys()  # a later release may add columns
+            for name, cell in before.items():
+                assert now[name] == cell or float(now[name]) == pytest.approx(float(cell))
+
+
+def test_a_line_cut_anywhere_loses_only_its_own_run(folder):
+    whole, journal = load_study(folder), folder / "journal.jsonl"
+    *kept, last = journal.read_bytes().splitlines(keepends=True)
+    for cut in (0, 1, len(last) // 2, len(last) - 2):
+        journal.write_bytes(b"".join(kept) + last[:cut])
+        study = asked(folder)
+        with closing(Journal(study, folder, force=False)) as reopened:
+            [missing] = study.pending
+            reopened.add(whole.entries[missing])
+        assert load_study(folder).runs_json() == whole.runs_json()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda line: b"\0" * 40 + b"\n",
+        lambda line: line.replace(b'"index":', b'"index":99'),
+        lambda line: line.replace(b'"delta":[', b'"delta":[1,'),
+        lambda line: line.replace(b'"delta":[', b'"delta":[{},'),
+        lambda line: b'{"index":0}\n',
+    ],
+)
+def test_a_damaged_line_counts_as_a_run_not_made(folder, damage):
+    journal = folder / "journal.jsonl"
+    first, *rest = journal.read_bytes().splitlines(keepends=True)
+    journal.write_bytes(b"".join([damage(first), *rest]))
+    assert len(load_study(folder).entries) == len(rest)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2', "Upgrade"),
+        ('"runs": 4', '"runs": 0', "damaged"),
+        ('"icu_beds"', '"beds"', "damaged"),
+        ("}", "", "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_study_file(folder, old, new, message):
+    file = folder / "study.json"
+    file.write_text(file.read_text().replace(old, new))
+    with pytest.raises(InputError, match=message):
+        load_study(folder)
+
+
+def test_another_study_is_refused_and_nothing_is_touched(folder):
+    before, same = contents(folder), asked(folder)
+    others = {
+        "a different study: its control.horizon": {
+            "scenario": changed(same.scenario, {"control.horizon": 5})
+        },
+        "its transmission.r0": {"r0": "2.5"},
+        "another seed": {"design": with_fields(same.design, seed=9)},
+        "more runs": {"design": with_fields(same.design, runs=2)},
+        "it is an ensemble": {"design": load_study(SAMPLES / "sweep-1").design},
+    }
+    for message, changes in others.items():
+        with pytest.raises(InputError, match=message):
+            Journal(asked(folder, **changes), folder, force=False)
+        # Even forced, a study that makes no run replaces nothing.
+        Journal(asked(folder, **changes), folder, force=True).close()
+    assert contents(folder) == before
+
+
+def test_force_starts_a_finished_study_afresh_but_goes_on_with_an_unfinished_one(folder):
+    entry, study = load_study(folder).entries[2], asked(folder)
+    with closing(Journal(study, folder, force=True)) as journal:
+        assert study.pending == [0, 1, 2, 3]
+        journal.add(entry)
+    study = asked(folder)
+    Journal(study, folder, force=True).close()
+    assert study.pending == [0, 1, 3]
+
+
+def test_two_studies_cannot_share_a_folder(folder):
+    with (
+        closing(Journal(asked(folder), folder, force=False)),
+        pytest.raises(InputError, match="at work"),
+    ):
+        Journal(asked(folder), folder, force=True)
