@@ -1,0 +1,158 @@
+"""Estimate today's state from a daily or weekly series of ICU occupancy.
+
+It writes a scenario that starts on the series' last day, so that the next
+command plans from there. β stays the baseline with no measures.
+"""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from seitphr_tui import files
+from seitphr_tui.cli import output, table_options
+from seitphr_tui.cli.parsing import (
+    Arguments,
+    Parser,
+    add_output_options,
+    add_scenario_options,
+    scenario_from,
+)
+from seitphr_tui.cli.status import DONE
+from seitphr_tui.data.dates import date_readings
+from seitphr_tui.data.scenario_file import scenario_text
+from seitphr_tui.data.series import read_series
+from seitphr_tui.errors import InputError, quoted
+from seitphr_tui.model.parameters import Model
+from seitphr_tui.runs.words import count, rough_count
+from seitphr_tui.scenario.schema import E, P, Scenario
+
+if TYPE_CHECKING:
+    from seitphr_tui.data.fitting import Fit
+
+EXAMPLES = """\
+examples:
+  seitphr-tui fit --preset germany --icu register.csv --until 2020-10-20 --out today.toml
+  seitphr-tui fit --scenario region.toml --icu icu.csv --column patients \\
+      --where country=France --out today.toml
+  seitphr-tui --scenario today.toml
+"""
+
+_RECORDED = (
+    "preset",
+    "scenario",
+    "set",
+    "icu",
+    "column",
+    "where",
+    "until",
+    "decimal",
+    "dates",
+    "out",
+)
+
+
+def configure(parser: Parser) -> None:
+    parser.usage = "%(prog)s --icu FILE --out FILE.toml [options]"
+    add = parser.add_argument_group("the series").add_argument
+    add("--icu", metavar="FILE", type=Path, required=True, help="patients in ICU, by date")
+    add("--column", metavar="NAME", help="the column of patients, if its name does not show it")
+    add("--until", metavar="DATE", help="use nothing later than this day, as in 2020-10-20")
+    table_options.add_table_options(parser)
+    add_scenario_options(parser)
+    add_output_options(parser, "FILE.toml", "the scenario file to write", required=True)
+
+
+def run(args: Arguments) -> int:
+    scenario, until = scenario_from(args), _until(args)
+    table_options.claim_scenario_file(args, args.icu)
+    series = read_series(args.icu, table_options.reading_from(args), args.column, until)
+
+    with output.progress_bar("Fitting", None):
+        from seitphr_tui.data import fitted_scenario as fitted
+        from seitphr_tui.data.fitting import fit_series
+
+        series = fitted.with_earlier_observations(scenario, series)
+        try:
+            fit = fit_series(Model.of(scenario), series)
+        except InputError as error:
+            raise InputError(f"{args.icu}: {error}") from None
+    cautions = fitted.cautions(scenario, fit)
+    if until is not None and until != fit.date:
+        cautions.insert(0, f"The last value up to {until} is that of {fit.date}.")
+    if args.preset is None and args.scenario is None:
+        cautions.append(f"No scenario was named, so the population is that of {scenario.name}.")
+    figures = _figures(scenario, fit)
+    remarks = {
+        "": " ".join(cautions),
+        "initial": f"People on {fit.date}, by group, as fitted. {fitted.LIMITS}",
+        "observed": "The series behind that state.",
+        "observed.contact_level": "Contacts in its last week, as a factor on beta. It is a record: "
+        "the plan chooses its own.",
+    }
+    command = table_options.command_lines("fit", args, _RECORDED)
+    text = scenario_text(fitted.fitted_scenario(scenario, fit), command, remarks)
+    files.write_atomically(args.out, text)
+
+    if args.json:
+        for note in (notes := [*series.notes, *cautions]):
+            output.note(note)
+        output.print_json({**figures, "notes": notes, "out": args.out})
+        return DONE
+    table_options.print_understood(args.icu, series.notes)
+    table_options.print_figures(f"{scenario.name} · on {fit.date}", _rows(scenario, figures))
+    for caution in cautions:
+        output.console().print(caution, style="yellow")
+    output.console().print(fitted.LIMITS)
+    table_options.print_written(args.out)
+    return DONE
+
+
+def _until(args: Arguments) -> date | None:
+    if args.until is None:
+        return None
+    readings = date_readings(args.until.strip())
+    days = {readings[args.dates]} if args.dates in readings else set(readings.values())
+    if len(days) != 1:
+        raise InputError(
+            f"--until {quoted(args.until)} is no plain date. Write it like 2020-10-20."
+        )
+    return days.pop()
+
+
+def _figures(scenario: Scenario, fit: "Fit") -> dict[str, Any]:
+    model = Model.of(scenario)
+    lifted = float(model.r_ngm(fit.state, model.beta, 0 * model.shares))
+    return {
+        "date": fit.date,
+        "icu_observed": fit.series.icu[-1],
+        "icu_fitted": float(fit.icu[-1]),
+        "fit_error": fit.error(),
+        "fit_error_whole_series": fit.error(None),
+        "contact_level": fit.contact_level,
+        "contact_level_range": fit.contact_range,
+        "r_ngm": fit.contact_level * lifted,
+        "r_ngm_lifted": lifted,
+        "infected": float(model.size * fit.state[:, E:P].sum()),
+        "immune_share": fit.immune_share,
+        "observations": len(fit.series.dates),
+    }
+
+
+def _rows(scenario: Scenario, figures: dict[str, Any]) -> list[tuple[str, str]]:
+    low, high = figures["contact_level_range"]
+    immune = rough_count(figures["immune_share"] * scenario.population.size)
+    return [
+        (
+            "ICU",
+            f"{count(figures['icu_observed'])} observed, {count(figures['icu_fitted'])} fitted",
+        ),
+        (
+            "Mean error",
+            f"{figures['fit_error']:.1%} over the last ten weeks, "
+            f"{figures['fit_error_whole_series']:.1%} over all",
+        ),
+        ("Contact level", f"{figures['contact_level']:.2f} of normal ({low:.2f} to {high:.2f})"),
+        ("R_NGM", f"{figures['r_ngm']:.2f}, or {figures['r_ngm_lifted']:.2f} with no measures"),
+        ("Exposed or infectious", rough_count(figures["infected"])),
+        ("Already immune", f"{figures['immune_share']:.1%} ({immune})"),
+    ]

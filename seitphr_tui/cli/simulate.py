@@ -1,0 +1,159 @@
+"""Follow given measures, or none, with no controller.
+
+It also finds the largest constant δ that holds the ICU cap. A broken cap is a
+finding here, so the exit status is 0.
+"""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from seitphr_tui.cli import output, table_options
+from seitphr_tui.cli.parsing import (
+    Arguments,
+    Parser,
+    add_output_options,
+    add_scenario_options,
+    overrides_from,
+    scenario_from,
+)
+from seitphr_tui.cli.status import DONE
+from seitphr_tui.data.schedule import Schedule, is_a_runs_record, schedule_in
+from seitphr_tui.data.selection import select_where
+from seitphr_tui.data.table import read_table
+from seitphr_tui.errors import InputError
+from seitphr_tui.runs.folder import RUN_FILE, claim_run_folder, load_run
+from seitphr_tui.runs.words import weeks_text
+from seitphr_tui.scenario.building import changed
+from seitphr_tui.scenario.limits import MAX_WEEKS
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.scenario.values import number, whole
+
+EXAMPLES = """\
+examples:
+  seitphr-tui simulate
+  seitphr-tui simulate --delta 0.48 --lift-after 60
+  seitphr-tui simulate --schedule runs/germany/weeks.csv
+  seitphr-tui simulate --preset italy --schedule plan.xlsx --out runs/plan
+"""
+
+Controls = dict[str, Any]  # the keywords of `simulate`
+
+
+def configure(parser: Parser) -> None:
+    group = parser.add_argument_group("measures (default: none)")
+    either = group.add_mutually_exclusive_group()
+    either.add_argument("--delta", metavar="X", help="a constant contact factor, from 0 to 1")
+    either.add_argument(
+        "--schedule", metavar="FILE", type=Path, help="a table of weeks: ours, or a typed one"
+    )
+    group.add_argument("--lift-after", metavar="WEEK", help="with --delta: its last week")
+    add_scenario_options(parser)
+    table_options.add_table_options(parser)
+    add_output_options(parser, "DIR", "the folder to save the run in")
+
+
+def run(args: Arguments) -> int:
+    if args.lift_after is not None and args.delta is None:
+        raise InputError("--lift-after ends a constant δ. Add --delta X.")
+    if args.schedule is None and (args.where or args.decimal or args.dates):
+        raise InputError("--where, --decimal and --dates are for a table. Add --schedule FILE.")
+    scenario, controls, notes = _scheduled(args) if args.schedule else _constant(args)
+    if args.out is not None:
+        claim_run_folder(args.out, args.force)
+
+    with output.progress_bar("Simulating", None):
+        from seitphr_tui.runs.whole_runs import simulate
+        from seitphr_tui.studies.constant import largest_constant_delta
+
+        result = simulate(scenario, **controls)
+        largest = largest_constant_delta(scenario)
+    if args.out is not None:
+        result.save(args.out, force=True)
+
+    if args.json:
+        for note in notes:
+            output.note(note)
+        output.print_json({**output.run_json(result), "largest_constant_delta": largest})
+        return DONE
+    if args.schedule:
+        table_options.print_understood(args.schedule, notes)
+    else:
+        output.console().print(*notes)
+    output.print_run(result, args.out)
+    output.console().print(_largest_text(largest, scenario.control.weeks))
+    return DONE
+
+
+def _constant(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
+    scenario = scenario_from(args)
+    if args.delta is None:
+        return scenario, {}, ["No measures."]
+    weeks = scenario.control.weeks
+    delta = table_options.checked("--delta", args.delta, number(0, 1))
+    if args.lift_after is None:
+        return scenario, {"delta": delta}, [f"δ = {delta:g} throughout."]
+    last = table_options.checked("--lift-after", args.lift_after, whole(1, MAX_WEEKS))
+    if last >= weeks:
+        raise InputError(
+            f"--lift-after {last} is not within the run's {weeks_text(weeks)}. Give an earlier "
+            f"week, or a longer run with --weeks {min(last + 52, MAX_WEEKS)}."
+        )
+    weekly = np.where(np.arange(weeks) < last, delta, 1.0)
+    return scenario, {"delta": weekly}, [f"δ = {delta:g} up to week {last}, then no measures."]
+
+
+def _scheduled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
+    [table] = select_where(read_table(args.schedule, table_options.reading_from(args)))
+    overrides, notes = overrides_from(args), table.notes
+    recorded, beside = is_a_runs_record(table), args.schedule.parent / RUN_FILE
+    scenario = scenario_from(args) if args.preset or args.scenario else None
+    if recorded and os.path.isfile(beside):
+        saved = load_run(beside)
+        if scenario is None:
+            scenario = changed(saved.scenario, overrides)
+            notes.append(f"The scenario is the one in {beside}.")
+        elif "control.strategy" not in overrides and scenario.control.mass_testing:
+            scenario = changed(scenario, {"control.strategy": saved.scenario.control.strategy})
+        if saved.changes:
+            notes.append("That run's assumptions were edited on the way; those edits are left out.")
+    scenario = scenario or scenario_from(args)
+
+    schedule = schedule_in(table, scenario)
+    implied: dict[str, Any] = {}
+    if recorded or schedule.last_week > scenario.control.weeks:
+        implied["control.weeks"] = schedule.last_week
+    if schedule.by_age:
+        implied["control.strategy"] = "age"  # which decides how the cost is counted
+    scenario = changed(scenario, {k: v for k, v in implied.items() if k not in overrides})
+    weeks = scenario.control.weeks
+    notes.append(_span_text(schedule, weeks))
+    factors, theta = schedule.weekly(weeks)
+    return scenario, {"factors": factors, "theta": theta}, notes
+
+
+def _span_text(schedule: Schedule, weeks: int) -> str:
+    first, last, rows = schedule.first_weeks[0], schedule.last_week, len(schedule.theta)
+    sentences = [f"Its rows span weeks {first} to {last}, and the run lasts {weeks_text(weeks)}."]
+    if any(schedule.last_weeks):
+        sentences.append("A range of weeks ends where it says.")
+    if None in schedule.last_weeks and rows < weeks - first + 1:
+        sentences.append("A week's row holds until the next row, or to the end.")
+    if first > 1 or any(schedule.last_weeks):
+        sentences.append("Weeks that no row covers have no measures.")
+    return " ".join(sentences)
+
+
+def _largest_text(largest: float | None, weeks: int) -> str:
+    if largest is None:
+        return "No constant δ holds the ICU cap, not even 0."
+    if largest == 1:
+        return f"The ICU cap holds for these {weeks_text(weeks)} with no measures (δ = 1)."
+    shown = math.floor(largest * 1e4) / 1e4  # rounded down, so that the figure shown holds too
+    return (
+        f"The largest constant δ that holds the ICU cap for {weeks_text(weeks)}, with no mass "
+        f"testing, is {shown:.4f}."
+    )
