@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 STARTING = "Starting the workers (the first run compiles the kernels)"
 _CHART_SIZE = (100, 14)  # at most, in cells
+_AS_ASCII = str.maketrans("│┤░▒━╍·–", "|+:#*-.-")
 
 
 def add_worker_options(parser: Parser) -> None:
@@ -115,10 +116,12 @@ def print_charts(charts: Iterable[tuple[str, "Chart"]]) -> None:
 
     out = output.console()
     width, height = _CHART_SIZE
+    plain = out.options.ascii_only
     for title, chart in charts:
-        out.print(title, style="bold")
-        plain = out.options.ascii_only
-        out.print(draw(chart, min(out.width, width), height, "ascii" if plain else "braille"))
-        if names := legend(chart):
-            out.print(names)
+        picture = draw(chart, min(out.width, width), height, "ascii" if plain else "braille")
+        for text in (Text(title, "bold"), picture, legend(chart)):
+            if plain:
+                text.plain = text.plain.translate(_AS_ASCII)
+            if text:
+                out.print(text)
         out.print()

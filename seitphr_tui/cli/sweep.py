@@ -6,6 +6,7 @@ from them. A run that fails is recorded and does not end the rest.
 
 from typing import TYPE_CHECKING
 
+from rich.table import Table
 from rich.text import Text
 
 from seitphr_tui.cli import output, studying
@@ -55,18 +56,34 @@ def run(args: Arguments) -> int:
 
 
 def _show(study: "Study") -> None:
-    from seitphr_tui.report import study_words
     from seitphr_tui.report.study_charts import sweep_charts
 
-    rows: list[list[str | Text]] = []
-    for entry in study.ordered[:_MOST_ROWS]:
-        *figures, caps = study_words.run_cells(entry)
-        settings = study_words.setting_cells(study, entry)
-        rows.append([*settings, *figures, Text(caps, "green" if caps == "held" else "bold red")])
-    keys = [key.replace(".", ".\n") for key in study.design.keys]
-    headings = ["\n".join(heading.rsplit(" ", 1)) for heading in study_words.RUN_HEADINGS]
     out = output.console()
-    out.print("", table([*keys, *headings], rows, left_columns=len(keys)), "", sep="\n")
+    listing = _table(study, column_per_key=True)
+    if out.measure(listing, options=out.options.update_width(10_000)).maximum > out.width:
+        listing = _table(study, column_per_key=False)
+    out.print("", listing, "", sep="\n")
     if (more := len(study.entries) - _MOST_ROWS) > 0:
         out.print(f"{more:,} more rows are in --json, and with --out in runs.csv.\n")
     studying.print_charts(sweep_charts(study))
+
+
+def _table(study: "Study", column_per_key: bool) -> Table:
+    """Where the window is too narrow for a column per key, the keys share one."""
+    from seitphr_tui.report import study_words
+
+    keys = study.design.keys
+    rows: list[list[str | Text]] = []
+    for entry in study.ordered[:_MOST_ROWS]:
+        *figures, caps = study_words.run_cells(entry)
+        cells = study_words.setting_cells(study, entry)
+        if not column_per_key:
+            cells = ("\n".join(map(" = ".join, zip(keys, cells, strict=True))),)
+        rows.append([*cells, *figures, Text(caps, "green" if caps == "held" else "bold red")])
+    names = [key.replace(".", ".\n") for key in keys] if column_per_key else ["Set"]
+    headings = [heading.replace(" ", "\n") for heading in study_words.RUN_HEADINGS]
+    listing = table([*names, *headings], rows, left_columns=len(names))
+    listing.leading = 0 if column_per_key or len(keys) == 1 else 1
+    for column in listing.columns[len(names) :]:
+        column.no_wrap = True
+    return listing

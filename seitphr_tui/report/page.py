@@ -51,6 +51,7 @@ def render_page(runs: Sequence[Saved[Run]], studies: Sequence[Saved[Study]]) -> 
 def _run_part(saved: Saved[Run], line: Pen) -> dict[str, Any]:
     run, summary = saved.content, saved.content.summary
     verdict, *sentences = words.outcome_sentences(run)
+    sentences.insert(len(summary.breaches), _measures_sentence(run))  # after the caps' own
     if not run.finished:
         sentences.append(
             f"The run stops after {summary.weeks} of its {run.scenario.control.weeks} weeks."
@@ -72,7 +73,7 @@ def _run_part(saved: Saved[Run], line: Pen) -> dict[str, Any]:
         "method": words.method_text(run),
         "held": summary.cap_held,
         "verdict": verdict,
-        "sentences": [_measures_sentence(run), *sentences],
+        "sentences": sentences,
         "figures": words.summary_rows(run),
         "pictures": list(page_charts.group_pictures(run)),
         "dated": run.scenario.start_date is not None,
@@ -86,7 +87,7 @@ def _measures_sentence(run: Run) -> str:
         return "No measures were taken."
     strictest = min(run.decisions, key=lambda week: (week.delta, -week.mass_tests.sum()))
     return (
-        f"Measures were in force in {summary.weeks_under_measures} of "
+        f"Measures were in force in {summary.weeks_under_measures:,} of "
         f"{words.weeks_text(summary.weeks)}. They were strictest in "
         f"{words.week_text(scenario, strictest.week)}: {words.measures_text(scenario, strictest)}."
     )

@@ -14,6 +14,7 @@ from matplotlib.ticker import PercentFormatter
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.report import panels
 from seitphr_tui.report.drawing import INK, LIMIT, Pen, from_zero, limit_pen, pen, plain_x, render
+from seitphr_tui.report.study_words import shortened
 from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import NOTICEABLE_CUT
@@ -26,6 +27,7 @@ _WIDTH, _HEIGHT = 8.6, 2.5  # inches
 _PLOT_LEFT, _PLOT_RIGHT = 0.11, 0.955  # the same in every chart, so that their weeks line up
 _OBSERVED_WEEKS = 12
 _LONGEST_LABEL = 10
+_MOST_NAMES = 9  # of that length, along the x axis
 
 
 @dataclass(frozen=True)
@@ -141,18 +143,13 @@ def _heat(run: Run, values: Array, colours: str, label: str, axes: Axes) -> None
         values.T, colours, aspect="auto", vmin=0, extent=extent, interpolation="none"
     )
     names = run.scenario.population.groups
-    axes.set_yticks(range(groups), [_shortened(name) for name in names])
+    axes.set_yticks(range(groups), [shortened(name, _LONGEST_LABEL) for name in names])
     axes.grid(False)
     panels.week_axis(axes, run.scenario.start_date)
     scale = axes.inset_axes((0.6, 1 + 0.5 / groups, 0.4, 0.5 / groups))
     bar = axes.figure.colorbar(image, cax=scale, location="top", format=PercentFormatter(1))
     bar.ax.locator_params(nbins=4)
     scale.text(-0.03, 0.5, label, transform=scale.transAxes, ha="right", va="center")
-
-
-def _shortened(name: str) -> str:
-    name = "".join(character for character in name if character.isprintable())
-    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"
 
 
 def ensemble_pictures(study: Study, statistics: Statistics) -> Iterator[Picture]:
@@ -184,15 +181,12 @@ def _fan(bands: Array, label: str, start: date | None, axes: Axes) -> None:
 
 
 def sweep_pictures(study: Study) -> Iterator[Picture]:
-    for plot in sweep_lines(study):
-        pens = [pen(number, line.label) for number, line in enumerate(plot.lines)]
-        caption = "Each point is a run."
-        caption += " A red cross marks one that broke a cap." * any(
-            one.broken for one in plot.lines
-        )
-        caption += f" {plot.left_out:,} more curves are left out." * bool(plot.left_out)
-        legend = [one for one in pens if one.label]
-        yield Picture(f"Cost against {plot.key}", caption, _address(partial(_sweep, plot)), legend)
+    plot = sweep_lines(study)
+    caption = "Each point is a run."
+    if any(line.broken for line in plot.lines):
+        caption += " A red cross marks one that broke a cap."
+    legend = [pen(number, line.label) for number, line in enumerate(plot.lines) if line.label]
+    yield Picture(plot.title, caption, _address(partial(_sweep, plot)), legend)
 
 
 def _sweep(plot: SweepLines, axes: Axes) -> None:
@@ -203,7 +197,10 @@ def _sweep(plot: SweepLines, axes: Axes) -> None:
             axes.plot(*np.transpose(line.broken), "x", color=LIMIT, markersize=10)
     plain_x(axes)
     if plot.ticks is not None:
-        axes.set_xticks([x for x, _ in plot.ticks], [_shortened(name) for _, name in plot.ticks])
+        named = plot.ticks[:: 1 + len(plot.ticks) // _MOST_NAMES]
+        longest = _LONGEST_LABEL * _MOST_NAMES // len(named)
+        axes.set_xticks([x for x, _ in named], [shortened(name, longest) for _, name in named])
+        axes.set_xlim(-0.5, len(plot.ticks) - 0.5)
     axes.margins(x=0.04)
     axes.set_xlabel(plot.key)
-    from_zero(axes, "Cost")
+    from_zero(axes, plot.figure)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from seitphr_tui.model.parameters import Array
+from seitphr_tui.report.study_words import shortened
 from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
 from seitphr_tui.report.terminal_chart import Band, Chart, Range, Series, Ticks, round_ticks
 from seitphr_tui.studies.results import Study
@@ -12,13 +13,13 @@ from seitphr_tui.studies.statistics import Statistics
 
 _STYLES = ("cyan", "yellow", "magenta", "green", "blue", "white")
 _TAGS = "abcdef"
-_LONGEST_TICK = 18
+_TICK_ROOM = 64  # characters, for all the names along an axis
 
 
 def sweep_charts(study: Study) -> Iterator[tuple[str, Chart]]:
-    for plot in sweep_lines(study):
-        more = f" ({plot.left_out:,} more left out)" if plot.left_out else ""
-        yield f"Cost against {plot.key}{more}", _sweep_chart(plot)
+    plot = sweep_lines(study)
+    if plot.lines:
+        yield plot.title, _sweep_chart(plot)
 
 
 def _sweep_chart(plot: SweepLines) -> Chart:
@@ -34,7 +35,7 @@ def _sweep_chart(plot: SweepLines) -> Chart:
         marks.append(Series(x, y, "bold red", "broke a cap", "points", tag="x"))
     if plot.ticks is None:
         return Chart([*lines, *marks])
-    ticks = [(x, name[:_LONGEST_TICK]) for x, name in plot.ticks]
+    ticks = [(x, shortened(name, max(_TICK_ROOM // len(plot.ticks), 8))) for x, name in plot.ticks]
     return Chart(marks, x_range=(-0.5, len(ticks) - 0.5), x_ticks=lambda *_: ticks)
 
 

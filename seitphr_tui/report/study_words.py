@@ -24,6 +24,12 @@ def runs_text(runs: int) -> str:
     return f"{runs:,} run{'' if runs == 1 else 's'}"
 
 
+def shortened(name: str, longest: int) -> str:
+    """A name as a label on an axis."""
+    name = "".join(character for character in name if character.isprintable())
+    return name if len(name) <= longest else f"{name[: longest - 1]}…"
+
+
 def setting_text(value: Any) -> str:
     """Whole numbers get their commas, unless they are as long as a seed."""
     text = f"{value:,}" if type(value) is int and abs(value) < 1e12 else value_text(value)
@@ -139,7 +145,7 @@ def caveat_sentences(study: Study) -> list[str]:
     ]
     if len(failed) > _MOST_FAILURES_NAMED:
         sentences.append("The others' reasons are in --json and in runs.csv.")
-    if len({entry.strategy for entry in study.ordered} - {None}) > 1:
+    if not study.has_one_cost:
         sentences.append("Each strategy has a cost of its own, so the costs are in unlike units.")
     if len({summary.weeks for summary in study.summaries}) > 1:
         sentences.append("The runs differ in length, so their totals cover different spans.")

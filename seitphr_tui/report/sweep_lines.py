@@ -1,4 +1,4 @@
-"""A sweep as curves of cost: along one key, with a curve for each setting of the others."""
+"""A sweep as curves: along one key, with a curve for each setting of the others."""
 
 from dataclasses import dataclass
 
@@ -18,14 +18,20 @@ class Line:
 
 @dataclass(frozen=True)
 class SweepLines:
+    figure: str
     key: str
     ticks: list[tuple[float, str]] | None  # the values' names, if they are not numbers
     lines: list[Line]
     left_out: int
 
+    @property
+    def title(self) -> str:
+        more = f" ({len(self.lines)} of {len(self.lines) + self.left_out:,} curves)"
+        return f"{self.figure} against {self.key}{more if self.left_out else ''}"
 
-def sweep_lines(study: Study) -> list[SweepLines]:
-    """One chart, or one for each strategy whose costs would not share an axis."""
+
+def sweep_lines(study: Study) -> SweepLines:
+    """The cost; or the weeks under measures, if the costs are in unlike units."""
     grid = study.design
     assert isinstance(grid, Grid)
 
@@ -34,25 +40,22 @@ def sweep_lines(study: Study) -> list[SweepLines]:
 
     key = max(grid.vary, key=lambda k: (len(grid.vary[k]) > 1, numeric(k), len(grid.vary[k])))
     names = None if numeric(key) else list(map(setting_text, grid.vary[key]))
+    by_cost = study.has_one_cost
     lines: dict[str, Line] = {}
-    unit_of: dict[str, str | None] = {}
     for entry in study.ordered:
-        if entry.summary is None:
+        if (summary := entry.summary) is None:
             continue
         settings = grid.settings(entry.index)
         value = settings.pop(key)
         label = settings_text({k: v for k, v in settings.items() if len(grid.vary[k]) > 1})
         line = lines.setdefault(label, Line(label, [], []))
         x = float(value if names is None else grid.vary[key].index(value))
-        line.points.append((x, entry.summary.cost))
-        unit_of[label] = entry.strategy if key != "control.strategy" else None
-        if not entry.summary.cap_held:
+        line.points.append((x, summary.cost if by_cost else summary.weeks_under_measures))
+        if not summary.cap_held:
             line.broken.append(line.points[-1])
-    for line in lines.values():
+    shown = list(lines.values())[:MOST_LINES]
+    for line in shown:
         line.points.sort()
     ticks = None if names is None else [(float(x), name) for x, name in enumerate(names)]
-    charts = []
-    for unit in dict.fromkeys(unit_of.values()):
-        alike = [lines[label] for label in unit_of if unit_of[label] == unit]
-        charts.append(SweepLines(key, ticks, alike[:MOST_LINES], len(alike[MOST_LINES:])))
-    return charts
+    figure = "Cost" if by_cost else "Weeks under measures"
+    return SweepLines(figure, key, ticks, shown, len(lines) - len(shown))

@@ -66,6 +66,11 @@ class Study:
         return [entry for entry in self.ordered if entry.summary is None]
 
     @property
+    def has_one_cost(self) -> bool:
+        """Whether all the costs are in the same unit."""
+        return len({entry.strategy for entry in self.entries.values()} - {None}) <= 1
+
+    @property
     def pending(self) -> list[int]:
         """The runs still to make. A failed one is tried again: its cause may have passed."""
         done = {index for index, entry in self.entries.items() if entry.summary is not None}

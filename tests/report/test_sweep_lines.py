@@ -11,13 +11,19 @@ def sweep(scenario, vary):
     study = Study(scenario, Grid(vary))
     for index in range(study.design.runs):
         strategy = study.design.settings(index).get("control.strategy", "uniform")
-        study.add(Entry(index, Summary(cost=index, cap_held=index > 0), strategy))
+        study.add(
+            Entry(
+                index,
+                Summary(cost=index, weeks_under_measures=10 * index, cap_held=index > 0),
+                strategy,
+            )
+        )
     study.add(Entry(1, error="no luck"))
     return study
 
 
 def test_cost_runs_along_the_longest_numeric_key_in_rising_order(germany):
-    [plot] = sweep_lines(sweep(germany, {"control.horizon": [3, 6], "control.weeks": [9, 5, 7]}))
+    plot = sweep_lines(sweep(germany, {"control.horizon": [3, 6], "control.weeks": [9, 5, 7]}))
     assert plot.key == "control.weeks"
     assert [(line.label, line.points, line.broken) for line in plot.lines] == [
         ("control.horizon = 3", [(7, 2), (9, 0)], [(9, 0)]),
@@ -25,14 +31,15 @@ def test_cost_runs_along_the_longest_numeric_key_in_rising_order(germany):
     ]
 
 
-def test_costs_in_unlike_units_get_a_chart_each(germany):
+def test_costs_in_unlike_units_give_way_to_weeks(germany):
     study = sweep(germany, {"control.strategy": ["age", "testing"], "control.weeks": [5, 6]})
-    labels = [[line.label for line in plot.lines] for plot in sweep_lines(study)]
-    assert labels == [["control.strategy = age"], ["control.strategy = testing"]]
+    plot = sweep_lines(study)
+    assert plot.title == "Weeks under measures against control.weeks"
+    assert plot.lines[1].points == [(5, 20), (6, 30)]
 
 
 def test_words_are_named_on_the_axis_and_surplus_curves_are_counted(germany):
     vary = {"name": [f"name{n}" for n in range(8)], "events": [[n] for n in range(7)]}
     [(title, chart)] = sweep_charts(sweep(germany, vary))
-    assert title == "Cost against name (1 more left out)"
+    assert title == "Cost against name (6 of 7 curves)"
     assert draw(chart, 80, 10).plain.splitlines()[-1].split() == vary["name"]
