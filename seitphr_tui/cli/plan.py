@@ -5,9 +5,10 @@ With no command it opens the terminal app; --batch runs the same loop headless.
 It gives insight under stated assumptions, not forecasts or policy.
 """
 
+import os
 import shlex
 import sys
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,7 +26,6 @@ from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.tui.launch import Farewell, run_app
-from seitphr_tui.tui.worker import Worker
 from seitphr_tui.tui.workspace import Workspace
 from seitphr_tui.version import __version__
 
@@ -85,6 +85,7 @@ def run(args: Arguments) -> int:
         claim_run_folder(args.out, args.force)
         folder = args.out
     terminal = bool(sys.stdin and sys.stdin.isatty() and sys.stdout.isatty())
+    terminal &= os.environ.get("TERM") != "dumb"
     only_a_summary = not terminal and not isinstance(start, Scenario) and start.finished
     if args.batch or only_a_summary:
         from seitphr_tui.cli.batch import run_batch
@@ -92,10 +93,8 @@ def run(args: Arguments) -> int:
         return run_batch(start, folder, args)
     if not terminal:
         raise InputError("The app needs a terminal, and there is none here. Add --batch.")
-    # The worker starts first, so that it loads the kernels while Textual loads.
-    with closing(Worker()) as worker:
-        workspace = Workspace(start, worker, folder, args.force, resumed_from)
-        farewell = run_app(workspace, args.marker or "braille", args.theme or "dark")
+    workspace = Workspace(start, folder, args.force, resumed_from)
+    farewell = run_app(workspace, args.marker or "braille", args.theme or "dark")
     return _take_leave(workspace, farewell)
 
 

@@ -5,7 +5,6 @@ it is only ever given whole dot positions close to the canvas. It has one global
 `draw` from one thread only.
 """
 
-import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -17,10 +16,30 @@ import plotext
 from numpy.typing import ArrayLike, NDArray
 from rich.text import Text
 
+from seitphr_tui.report.terminal_axes import (
+    MOST_Y_TICKS,
+    Range,
+    Ticks,
+    even_axis,
+    round_ticks,
+    tick_line,
+)
+
+__all__ = [
+    "Band",
+    "Chart",
+    "Mark",
+    "Marker",
+    "Range",
+    "Series",
+    "Ticks",
+    "draw",
+    "legend",
+    "round_ticks",
+]
+
 Marker = Literal["braille", "block", "ascii"]
 Dash = Literal["solid", "dashed", "dotted"]
-Range = tuple[float, float]
-Ticks = Sequence[tuple[float, str]]
 _Array = NDArray[np.float64]
 _Cells = list[list[tuple[str, str]]]  # rows, top first, of a character and its Rich style
 
@@ -30,8 +49,6 @@ _SAMPLES = {"solid": "━━", "dashed": "╍╍", "dotted": "··"}
 _ASCII = {"solid": "*", "dashed": "-", "dotted": "."}
 _CELLS_BETWEEN_TAGS = 14
 _LABEL_WIDTH = 5  # at least, so that charts above one another share their x axis
-_MOST_Y_TICKS = 7
-_COST_OF_SPARSE_TICKS = 0.08  # a row more between ticks is as bad as this much room unused
 _HUGE = 1e100
 _FIRST_COLOUR, _COLOURS = 16, 240  # plotext's colour numbers stand for our series
 _PAINTED = re.compile(r"\x1b\[38;5;(\d+)m(?:\x1b\[48[\d;]*m)?([^\x1b]*)|\x1b\[[\d;]*m|([^\x1b]+)")
@@ -85,32 +102,16 @@ class Chart:
     x_ticks: Callable[[Range, int], Ticks] | None = None  # from the range and the columns
     axis_style: str = "dim"
     y_suffix: str = ""
+    y_ticks: Callable[[Range, int], Ticks] | None = None  # from the range and the most that fit
     y_reach: Range | None = None  # cover this in place of the data, with ticks evenly spaced
-
-
-def round_ticks(span: Range, most: int, least_step: float = 0.0) -> Ticks:
-    """At most `most` multiples of 1, 2, 2.5 or 5 times a power of ten, with short labels."""
-    low, high = span
-    power = 10.0 ** math.floor(math.log10((high - low) / max(most, 1)))
-    for step in (max(power * factor, least_step) for factor in (1, 2, 2.5, 5, 10, 20, 50)):
-        multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-        if len(multiples) <= most and (least_step == 0 or step % least_step == 0):
-            break
-    return [(step * multiple, short_number(step * multiple)) for multiple in multiples]
-
-
-def short_number(value: float) -> str:
-    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k")):
-        if abs(value) >= size:
-            return f"{value / size:.4g}{suffix}"
-    return f"{value:.4g}"
 
 
 def legend(chart: Chart) -> Text:
     """One line that names what has a label. It goes beside the chart, where it covers no data."""
     samples = [
-        (s.tag or "·" if s.shape == "points" else _SAMPLES[s.dash] + s.tag, s.style, s.label)
+        (s.tag or "·" if s.shape == "points" else _SAMPLES[s.dash] + tag, s.style, s.label)
         for s in chart.series
+        for tag in ["" if s.tag == s.label else s.tag]
     ]
     samples += [(band.glyph * 2, band.style, band.label) for band in chart.bands]
     samples += [("┊" if m.vertical else _SAMPLES["dashed"], m.style, m.label) for m in chart.marks]
@@ -123,9 +124,9 @@ def draw(chart: Chart, width: int, height: int, marker: Marker = "braille") -> T
     """The chart with its axes, as `height` lines of `width` cells; nothing if it cannot fit."""
     rows = height - 1
     x_range, y_range = _ranges(chart)
-    y_ticks = round_ticks(y_range, min(max(rows // 2 + 1, 2), _MOST_Y_TICKS))
-    if chart.y_range is None and rows > 2:
-        y_range, y_ticks = _even_axis(y_range, rows, _DOTS_PER_CELL[marker][1])
+    y_ticks = (chart.y_ticks or round_ticks)(y_range, min(max(rows // 2 + 1, 2), MOST_Y_TICKS))
+    if chart.y_range is None and chart.y_ticks is None and rows > 2:
+        y_range, y_ticks = even_axis(y_range, rows, _DOTS_PER_CELL[marker][1])
     y_ticks = [(y, label + chart.y_suffix) for y, label in y_ticks]
     margin = max([_LABEL_WIDTH, *(len(label) for _, label in y_ticks)])
     columns = width - margin - 1
@@ -152,7 +153,7 @@ def draw(chart: Chart, width: int, height: int, marker: Marker = "braille") -> T
     ticks = chart.x_ticks(x_range, columns) if chart.x_ticks else round_ticks(x_range, columns // 8)
     inside = [(x, label) for x, label in sorted(ticks) if x_range[0] <= x <= x_range[1]]
     placed = [(margin + 1 + canvas.column(x), label) for x, label in inside]
-    return text.append(_tick_line(placed, width), chart.axis_style)
+    return text.append(tick_line(placed, width), chart.axis_style)
 
 
 def _ranges(chart: Chart) -> tuple[Range, Range]:
@@ -162,24 +163,6 @@ def _ranges(chart: Chart) -> tuple[Range, Range]:
         (xs if mark.vertical else ys).append(mark.at)
     given = chart.y_range or chart.y_reach
     return _extent([chart.x_range] if chart.x_range else xs), _extent([given] if given else ys)
-
-
-def _even_axis(span: Range, rows: int, down: int) -> tuple[Range, Ticks]:
-    """A tight range around `span` that puts round ticks a whole number of rows apart."""
-    below = (down - 1) // 2  # dots under the lowest tick, which sits in the middle of its cell
-    above = rows * down - 1 - below
-    power = 10.0 ** math.floor(math.log10((span[1] - span[0]) / 10))
-    _, apart, step, low = min(
-        (step / apart * (1 + _COST_OF_SPARSE_TICKS * apart), apart, step, low)
-        for step in (power * factor for factor in (1, 2, 2.5, 5, 10, 20, 25, 50, 100, 200))
-        for low in [step * math.floor(span[0] / step + 1e-9)]
-        for apart in range(max(math.ceil(rows / _MOST_Y_TICKS), 2), rows)
-        if low + above * step / (apart * down) >= span[1]
-    )
-    dot = step / (apart * down)
-    values = (low + step * tick for tick in range((rows - 1) // apart + 1))
-    ticks = [(value, short_number(round(value / step) * step)) for value in values]
-    return (low - below * dot, low + above * dot), ticks
 
 
 def _extent(arrays: Sequence[ArrayLike]) -> Range:
@@ -193,15 +176,6 @@ def _extent(arrays: Sequence[ArrayLike]) -> Range:
 def _floats(values: ArrayLike) -> _Array:
     array = np.asarray(values, dtype=float).ravel()
     return np.where(np.isfinite(array), array.clip(-_HUGE, _HUGE), np.nan)
-
-
-def _tick_line(ticks: Sequence[tuple[int, str]], width: int) -> str:
-    line = ""
-    for column, label in ticks:
-        start = max(min(column - len(label) // 2, width - len(label)), 0)
-        if (start > len(line) or not line) and len(label) <= width:
-            line = line.ljust(start) + label
-    return line.ljust(width)
 
 
 def _underlay(cells: _Cells, rows: range, column: int, glyph: str, style: str) -> None:
@@ -320,7 +294,9 @@ class _Canvas:
         """Staggered by series, so that curves that run together each show their tag."""
         spacing = _CELLS_BETWEEN_TAGS * self._across
         for path in self._paths(series):
-            x = np.arange(path[0, 0] + 3 * number * self._across % spacing, path[-1, 0], spacing)
+            first, last = path[[0, -1], 0]
+            back = number * self._across % min(spacing, last - first + 1)
+            x = np.arange(last - back, first - 1, -spacing)
             dots = np.column_stack([x, np.interp(x, *path.T).round()])
             yield from self._visible(dots).astype(int).tolist()
 

@@ -103,7 +103,9 @@ class Cockpit(Dashboard):
 
         if self._goes_on():
             self.view, self.zoom = "plan", self.zoom if self.view == "plan" else None
-            await self._open(OverrideForm(self.session), lambda _: self.redraw())
+            await self._open(
+                OverrideForm(self.session, self.has_class("-tall")), lambda _: self.redraw()
+            )
 
     async def action_edit(self) -> None:
         from seitphr_tui.tui.edit_form import EditForm
@@ -118,7 +120,7 @@ class Cockpit(Dashboard):
             await self._open(EventForm(self.session), self._follow_up)
 
     async def _follow_up(self, outcome: Edit | Scenario | str | None) -> None:
-        """Make an edit, start a scenario, or go on to the action that a button names."""
+        """Make an edit, start a scenario, or go on to the action that a dialog names."""
         if isinstance(outcome, Edit):
             self.session.submit(outcome)
             if self.session.weeks_left > 0:
@@ -131,7 +133,7 @@ class Cockpit(Dashboard):
     async def action_preset(self) -> None:
         from seitphr_tui.tui.preset_picker import PresetPicker
 
-        await self._open(PresetPicker(), self._follow_up)
+        await self._open(PresetPicker(self.workspace.scenario), self._follow_up)
 
     def action_restart(self) -> None:
         self._start_over(self.session.run.scenario)
@@ -197,4 +199,4 @@ class Cockpit(Dashboard):
     async def action_help(self) -> None:
         from seitphr_tui.tui.sheets import HelpSheet
 
-        await self._open(HelpSheet(self.inks))
+        await self._open(HelpSheet(self.inks, self.size.width))

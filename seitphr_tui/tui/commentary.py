@@ -50,9 +50,9 @@ def verdict(scene: Scene, with_reason: bool) -> Text:
         sentence = words.breach_text(run.scenario, foreseen[0], foreseen=True)
         findings.append(("CAP WILL BREAK", inks.bad, sentence))
     if summary.herd_immunity_week is not None and decision.r_ngm_lifted < 1:
-        findings.append(("HERD IMMUNITY", inks.good, immunity(run)))
+        findings.append(("HERD IMMUNITY", inks.good, words.immunity_text(run)))
     if run.finished:
-        findings.append(("FINISHED", inks.past, immunity(run)))
+        findings.append(("FINISHED", inks.past, words.immunity_text(run)))
     if not findings:
         reason = words.reason_sentences(run.scenario, decision)[0]
         held = words.outcome_sentences(run)[0]
@@ -61,10 +61,6 @@ def verdict(scene: Scene, with_reason: bool) -> Text:
     _, ink, sentence = findings[0]
     hint = " w says what might help." if with_reason and ink == inks.bad else ""
     return Text.assemble(badges, " ", (sentence, ink), (hint, inks.muted))
-
-
-def immunity(run: Run) -> str:
-    return next(line for line in words.outcome_sentences(run) if line.startswith("Herd immunity"))
 
 
 def notes(scene: Scene, in_full: bool = False) -> Text:

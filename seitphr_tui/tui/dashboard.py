@@ -14,9 +14,9 @@ from textual.screen import Screen
 from textual.widgets import Static
 
 from seitphr_tui.tui import keys
-from seitphr_tui.tui.inks import Inks, inks_for
+from seitphr_tui.tui.inks import Inks, inks_of
 from seitphr_tui.tui.protocol import Edit, Preview, Undo
-from seitphr_tui.tui.widgets import Picture, WeekTable, key_hints, set_text
+from seitphr_tui.tui.widgets import Hint, Picture, WeekTable, key_hints, set_text
 from seitphr_tui.tui.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -30,12 +30,15 @@ _FIRST_TITLES = ("ICU", "δ contacts", "θ tests", "R_NGM")
 _COMPILING = "Compiling the kernels"
 _SPINNER = "|/-\\"
 _BEAT_SECONDS = 0.125
+_LOADING_SECONDS = 6.0  # kernels that take longer are not in the cache yet
 _QUIET_SECONDS = 0.2  # work that ends sooner is not announced, so the status does not flicker
 _SECONDS_BETWEEN_DRAWINGS = 0.08  # of results that come faster, the keyboard gets the time
 
 
 class Dashboard(Screen[None]):
     AUTO_FOCUS = ""
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (34, "-tall")]  # noqa: RUF012
 
     def __init__(self, workspace: Workspace, marker: "Marker") -> None:
         super().__init__()
@@ -44,7 +47,7 @@ class Dashboard(Screen[None]):
         self.zoom: int | None = None
         self.selected: int | None = None  # a past week; None follows the run
         self._drawn: tuple[object, ...] = ()
-        self._next_drawing = self._idle_at = 0.0
+        self._next_drawing = self._idle_at = self._ready_at = time.monotonic()
 
     @cached_property
     def session(self) -> "Session":
@@ -53,7 +56,7 @@ class Dashboard(Screen[None]):
 
     @property
     def inks(self) -> Inks:
-        return inks_for(self.app.current_theme.dark, not self.app.no_color)
+        return inks_of(self.app)
 
     @property
     def scene(self) -> "Scene":
@@ -65,7 +68,7 @@ class Dashboard(Screen[None]):
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="top"):
-            yield Static(Text(self.workspace.name, "bold"), id="title")
+            yield Static(Text(self.workspace.scenario.name, "bold"), id="title")
             yield Static(id="tabs")
             yield Static(_COMPILING, id="status")
         with Grid(id="charts"):
@@ -90,6 +93,7 @@ class Dashboard(Screen[None]):
         for label in self.query(Static):
             label.auto_links = False
         self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
+        self._show_keys(keys.hints(self.app.size.width, False, None, False))
         self.call_after_refresh(self.redraw)
 
     def on_resize(self) -> None:
@@ -109,6 +113,8 @@ class Dashboard(Screen[None]):
 
     def _beat(self) -> None:
         self.session.tick()
+        if self.session.ready or self.session.broken:
+            self._ready_at = time.monotonic()
         self.redraw()
 
     def redraw(self) -> None:
@@ -131,8 +137,12 @@ class Dashboard(Screen[None]):
             self._next_drawing = time.monotonic() + _SECONDS_BETWEEN_DRAWINGS
         set_text(self.query_one("#status", Static), self._status(scene))
         escape = "back" if self.zoom or self.selected else "stop" if self._labouring else None
-        hints = keys.hints(self.size.width, self.session.playing, escape, scene.in_the_past)
-        set_text(self.query_one("#keys", Static), key_hints(hints, self.inks, self.size.width))
+        self._show_keys(
+            keys.hints(self.size.width, self.session.playing, escape, scene.in_the_past)
+        )
+
+    def _show_keys(self, hints: list[Hint]) -> None:
+        set_text(self.query_one("#keys", Static), key_hints(hints, self.inks, self.app.size.width))
 
     @property
     def _labouring(self) -> bool:
@@ -143,7 +153,8 @@ class Dashboard(Screen[None]):
     def _status(self, scene: "Scene") -> Text:
         session, inks, work = self.session, self.inks, ""
         if not session.ready and not session.broken:
-            work = _COMPILING
+            first_start = time.monotonic() - self._ready_at > _LOADING_SECONDS
+            work = _COMPILING + (" (first start only)" if first_start else "")
         elif self._labouring:
             doing = {Undo: "Undoing", Edit: "Editing", Preview: "Previewing"}
             work = session.progress or doing.get(type(session.pending[0]), "Planning")

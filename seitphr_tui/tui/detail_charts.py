@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from seitphr_tui.control.outcomes import daily
+from seitphr_tui.report.terminal_axes import Range, Ticks, round_ticks, short_number
 from seitphr_tui.report.terminal_chart import Series
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK, IA, IM, IS, RK, RU, TO, TS, E, H, P, S
 from seitphr_tui.tui.scene import Figure, Scene, as_steps, by_day, by_group, highest
 
+_NOBODY = 0.01  # below the axis, which starts at one person
 # A label, a tag and the compartments of each curve.
 _Curves = dict[str, tuple[str, list[int]]]
 _EVERYBODY: _Curves = {
@@ -32,8 +34,15 @@ def population_figure(scene: Scene) -> Figure:
 
 
 def infected_figure(scene: Scene) -> Figure:
-    chart = scene.chart(_compartments(scene, _INFECTED))
-    return Figure("Exposed, infectious, tested, pre-ICU, in ICU", "Infected", chart)
+    """On a log scale: a hundred are infectious for each one in intensive care."""
+    curves = _compartments(scene, _INFECTED)
+    logs = [replace(one, y=np.log10(np.maximum(one.y, _NOBODY))) for one in curves]
+    chart = replace(scene.chart(logs, max(highest(logs), 1)), y_ticks=_powers_of_ten)
+    return Figure("Exposed, infectious, tested, pre-ICU, in ICU (log)", "Infected", chart)
+
+
+def _powers_of_ten(span: Range, most: int) -> Ticks:
+    return [(power, short_number(10**power)) for power, _ in round_ticks(span, most, least_step=1)]
 
 
 def _compartments(scene: Scene, curves: _Curves) -> list[Series]:

@@ -1,19 +1,28 @@
-"""What dialogs share: a titled box that esc closes, and fields checked as they are typed."""
+"""What dialogs share: a titled box that esc closes, and fields checked as they are typed.
+
+The time to open a dialog goes with its number of widgets, so labels share one, and so do keys.
+"""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from typing import ClassVar, TypeVar
 
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
+from textual.message import Message
 from textual.screen import ModalScreen
 from textual.widget import Widget
-from textual.widgets import Button, Input, Label, Static
+from textual.widgets import Input, Static
 
 from seitphr_tui.errors import InputError
+from seitphr_tui.tui.inks import inks_of
+from seitphr_tui.tui.widgets import Hint, key_hints
 
 Outcome = TypeVar("Outcome")
+MOVE: Hint = ("↑↓", "move", "app.focus_next")
+CANCEL: Hint = ("esc", "cancel", "screen.close")
 
 
 class Dialog(ModalScreen[Outcome | None]):
@@ -22,24 +31,57 @@ class Dialog(ModalScreen[Outcome | None]):
         Binding("q", "app.quit", "Quit"),
     ]
 
-    def __init__(self, heading: str, keys: str) -> None:
+    def __init__(self, heading: str, *hints: Hint) -> None:
         super().__init__()
-        self._heading, self._keys = heading, keys
+        self._heading, self._hints = heading, hints
 
     def compose(self) -> ComposeResult:
         with Vertical(id="box") as box:
-            box.border_title, box.border_subtitle = Text(self._heading), self._keys
+            box.border_title = Text(self._heading)
             yield from self.compose_body()
+            keys = Static(key_hints(self._hints, inks_of(self.app), 72), id="dialog-keys")
+            keys.auto_links = False
+            yield keys
 
     @abstractmethod
     def compose_body(self) -> ComposeResult: ...
 
-    def close(self, outcome: Outcome | None = None) -> None:
+    def action_close(self, outcome: Outcome | None = None) -> None:
         if self.is_active:  # a key pressed twice must not close the screen beneath as well
             self.dismiss(outcome)
 
-    def action_close(self) -> None:
-        self.close()
+
+class Choice(Static, can_focus=True):
+    """One of a few words, all on show."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("right,space", "turn(1)", show=False),
+        Binding("left", "turn(-1)", show=False),
+        Binding("enter", "screen.submit", show=False),
+    ]
+
+    class Changed(Message):
+        pass
+
+    def __init__(self, name: str, options: Sequence[str], value: str) -> None:
+        super().__init__(id=name)
+        self._options, self.value, self.auto_links = options, value, False
+
+    def render(self) -> Text:
+        return Text().join(
+            Text.assemble((f" {word} ", "bold reverse" if word == self.value else "")).on(
+                click=f"pick({number})"
+            )
+            for number, word in enumerate(self._options)
+        )
+
+    def action_turn(self, by: int) -> None:
+        self.action_pick(self._options.index(self.value) + by)
+
+    def action_pick(self, number: int) -> None:
+        self.value = self._options[number % len(self._options)]
+        self.refresh()
+        self.post_message(self.Changed())
 
 
 class Form(Dialog[Outcome]):
@@ -50,12 +92,15 @@ class Form(Dialog[Outcome]):
     ]
 
     def typed(self, name: str) -> str:
-        return self.query_one(f"#{name}", Input).value.strip()
+        field = self.query_one(f"#{name}")
+        assert isinstance(field, Input | Choice)
+        return field.value.strip()
 
     def say(self, message: str, tone: str = "") -> None:
         label = self.query_one("#message", Static)
-        label.update(Text(message))
-        label.set_classes(tone)
+        label.update(Text(message), layout=False)
+        if label.classes != frozenset(tone.split()):
+            label.set_classes(tone)
 
     def blame(self, name: str | None, error: InputError | None = None) -> None:
         """Mark the one field at fault and say why; with no name, clear the marks."""
@@ -69,7 +114,7 @@ class Form(Dialog[Outcome]):
         """Judge the fields, and say what is wrong or what they will do."""
 
     @abstractmethod
-    def submit(self) -> None: ...
+    def action_submit(self) -> None: ...
 
     def on_mount(self) -> None:
         self.check()
@@ -77,32 +122,25 @@ class Form(Dialog[Outcome]):
     def on_input_changed(self) -> None:
         self.check()
 
-    def on_select_changed(self) -> None:
-        self.check()
-
-    def on_checkbox_changed(self) -> None:
+    def on_choice_changed(self) -> None:
         self.check()
 
     def on_input_submitted(self) -> None:
-        self.submit()
-
-    def on_button_pressed(self, event: Button.Pressed) -> None:
-        if event.button.id == "submit":
-            self.submit()
-        elif event.button.id == "cancel":
-            self.close()
+        self.action_submit()
 
 
-def row(label: str, field: Widget, hint: str = "") -> Horizontal:
-    return Horizontal(Label(label), field, Label(Text(hint), classes="hint"), classes="row")
+def fields(rows: Sequence[tuple[str, Widget, str]]) -> Horizontal:
+    """Rows of a label, a field and a hint."""
+    labels, widgets, hints = zip(*rows, strict=True)
+    return Horizontal(
+        Static("\n".join(labels), classes="labels"),
+        Vertical(*widgets, classes="entries"),
+        Static("\n".join(hints), classes="hints"),
+        classes="fields",
+    )
 
 
 def entry(name: str, value: str = "", placeholder: str = "") -> Input:
-    field = Input(value, placeholder, id=name, compact=True, max_length=2000)
+    field = Input(value, placeholder, id=name, max_length=2000)
     field.cursor_blink = False
     return field
-
-
-def buttons(**labels: str) -> Horizontal:
-    made = (Button(label, id=name, compact=True) for name, label in labels.items())
-    return Horizontal(*made, classes="buttons")

@@ -1,30 +1,34 @@
 """`e`: the assumptions that may change during a run."""
 
-from typing import Any
+from typing import Any, ClassVar, get_args
 
 from textual.app import ComposeResult
-from textual.containers import VerticalScroll
-from textual.widgets import Button, Select, Static
+from textual.binding import Binding, BindingType
+from textual.widget import Widget
+from textual.widgets import Static
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs import words
 from seitphr_tui.runs.changes import validated_change
 from seitphr_tui.scenario.building import changed
-from seitphr_tui.scenario.keys import flatten
+from seitphr_tui.scenario.keys import KEYS, flatten
+from seitphr_tui.scenario.schema import StrategyName
 from seitphr_tui.scenario.timeline import by_week
-from seitphr_tui.tui.dialog import Form, buttons, entry, row
+from seitphr_tui.tui.dialog import CANCEL, MOVE, Choice, Form, entry, fields
 from seitphr_tui.tui.protocol import Edit
 from seitphr_tui.tui.session import Session
 
-_STRATEGY, _WEEKS = "control.strategy", "control.weeks"
+_WEEKS = "control.weeks"
+_CHOICES = {"control.strategy": get_args(StrategyName), "control.mass_testing": ("true", "false")}
 _FIELDS = {
     "capacity.icu_beds": ("ICU beds", "free for the epidemic"),
     "capacity.tests_per_week": ("Tests a week", "symptomatic cases included"),
     "control.horizon": ("Horizon", "weeks planned one by one"),
     "control.lookahead": ("Look-ahead", "weeks seen in all; 0 is off"),
-    _STRATEGY: ("Strategy", "enter opens the list"),
+    "control.strategy": ("Strategy", "← and → choose"),
+    "control.mass_testing": ("Mass testing", "false also lifts the test cap"),
     "control.contact_floor": ("Contact floor", "the least factor, or auto"),
-    "control.caution": ("Caution", "margin, in standard deviations"),
+    "control.caution": ("Caution", "margin, in deviations"),
     _WEEKS: ("Weeks", "length of the whole run"),
 }
 
@@ -34,11 +38,19 @@ def _name(key: str) -> str:
 
 
 class EditForm(Form[Edit | str]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+n", "close('preset')", show=False)]
+
     def __init__(self, session: Session) -> None:
         self._scenario, self._week = session.next_scenario, session.next_week
         self._drops_edits = any(change.week > self._week for change in session.run.changes)
         when = words.week_text(self._scenario, self._week)
-        super().__init__(f"Assumptions from {when}", "↑↓ move · enter apply · esc cancel")
+        super().__init__(
+            f"Assumptions from {when}",
+            MOVE,
+            ("enter", "apply", "screen.submit"),
+            CANCEL,
+            ("^n", "switch preset", "screen.close('preset')"),
+        )
         self._before = flatten(self._scenario.as_tables())
         for key in self._before.keys() & _FIELDS.keys():
             if key.startswith("capacity."):  # an event may have replaced it by now
@@ -46,41 +58,34 @@ class EditForm(Form[Edit | str]):
                 self._before[key] = by_week(_name(key), self._before[key], events, self._week, 1)[0]
 
     def _text_before(self, key: str) -> str:
-        return str(self._before[key]).removesuffix(".0")
+        return str(self._before[key]).lower().removesuffix(".0")
 
     def compose_body(self) -> ComposeResult:
-        with VerticalScroll(classes="fields", can_focus=False):
-            for key, (label, hint) in _FIELDS.items():
-                if key == _STRATEGY:
-                    choice = Select.from_values(
-                        ("uniform", "age", "testing"),
-                        value=self._before[key],
-                        allow_blank=False,
-                        compact=True,
-                    )
-                    yield row(label, choice, hint)
-                else:
-                    yield row(label, entry(_name(key), self._text_before(key)), hint)
+        def field(key: str) -> Widget:
+            if key in _CHOICES:
+                return Choice(_name(key), _CHOICES[key], self._text_before(key))
+            return entry(_name(key), self._text_before(key))
+
+        yield fields([(label, field(key), hint) for key, (label, hint) in _FIELDS.items()])
         yield Static(id="message")
-        yield buttons(
-            submit="Apply", cancel="Cancel", event="Add an event…", preset="Switch preset…"
-        )
 
     def check(self) -> dict[str, Any] | None:
-        values: dict[str, Any] = {}
-        for key in _FIELDS:
-            typed = self.query_one(Select).value if key == _STRATEGY else self.typed(_name(key))
-            if typed == self._text_before(key):
-                continue
+        values = {}
+        for key, (label, _) in _FIELDS.items():
             try:
-                parsed = validated_change(self._scenario, self._week, {**values, key: typed}).values
-                if parsed.get(_WEEKS, self._week) < self._week - 1:
-                    raise InputError(f"The run has {self._week - 1} weeks already. Ask for more")
+                value = KEYS[key](self.typed(_name(key)))
+                if key == _WEEKS and value < self._week - 1:
+                    raise InputError(f"must be at least the {self._week - 1} that the run has had")
             except InputError as error:
-                self.blame(_name(key), InputError(str(error).replace(key, _FIELDS[key][0], 1)))
+                self.blame(_name(key), InputError(f"{label} {error}"))
                 return None
-            if parsed[key] != self._before[key]:
-                values = parsed
+            if value != self._before[key]:
+                values[key] = value
+        try:
+            validated_change(self._scenario, self._week, values)
+        except InputError as error:  # fields that do not go together
+            self.blame(None, error)
+            return None
         self.blame(None)
         if slow := words.slowness_text(changed(self._scenario, values)):
             self.say(slow, "-caution")
@@ -90,10 +95,6 @@ class EditForm(Form[Edit | str]):
             self.say("Changes hold from this week on, and are recorded in the run.")
         return values
 
-    def submit(self) -> None:
+    def action_submit(self) -> None:
         if (values := self.check()) is not None:
-            self.close(Edit(values) if values else None)
-
-    def on_button_pressed(self, event: Button.Pressed) -> None:
-        if event.button.id in ("event", "preset"):
-            self.close(event.button.id)
+            self.action_close(Edit(values) if values else None)

@@ -1,17 +1,18 @@
 """`a`: a change in beds, tests or transmission, now or later on."""
 
-from typing import Any
+from typing import Any, ClassVar
 
+from rich.text import Text
 from textual.app import ComposeResult
-from textual.containers import VerticalScroll
-from textual.widgets import Button, Checkbox, Static
+from textual.binding import Binding, BindingType
+from textual.widgets import Static
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs.changes import validated_change
 from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS
 from seitphr_tui.scenario.schema import Event
 from seitphr_tui.tui.commentary import event_text
-from seitphr_tui.tui.dialog import Form, buttons, entry, row
+from seitphr_tui.tui.dialog import CANCEL, MOVE, Choice, Form, entry, fields
 from seitphr_tui.tui.protocol import Edit
 from seitphr_tui.tui.session import Session
 
@@ -21,37 +22,40 @@ _FIELDS = {
     "tests_per_week": ("Tests a week", ""),
     "transmission": ("Transmission", "a factor: 1.3 is 30% more"),
 }
+_MOST_LISTED = 4
 
 
-class _Tick(Checkbox):
-    def render(self) -> str:  # type: ignore[override]
-        """In words, since the usual box shows its state by colour alone."""
-        return "yes" if self.value else "no"
+class EventForm(Form[Edit]):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+r", "remove", show=False)]
 
-
-class EventForm(Form[Edit | str]):
     def __init__(self, session: Session) -> None:
-        super().__init__("Add an event", "↑↓ move · enter add · esc cancel")
         self._scenario, self._week = session.next_scenario, session.next_week
         self._events: list[dict[str, Any]] = self._scenario.as_tables()["events"]
+        coming = (event for event in self._scenario.events if event.week >= self._week)
+        self._coming = sorted(coming, key=lambda event: event.week)
+        removal = [("^r", "remove those to come", "screen.remove")] if self._coming else []
+        super().__init__("Add an event", MOVE, ("enter", "add", "screen.submit"), CANCEL, *removal)
 
     def compose_body(self) -> ComposeResult:
-        coming = [event for event in self._scenario.events if event.week >= self._week]
-        with VerticalScroll(classes="fields", can_focus=False):
-            for name, (label, hint) in _FIELDS.items():
-                yield row(label, entry(name, str(self._week) if name == "week" else ""), hint)
-            yield row("Announced", _Tick(compact=True), "space switches; no is a surprise")
-            if coming:
-                listed = (
-                    event_text(self._scenario, e) for e in sorted(coming, key=lambda e: e.week)
-                )
-                yield Static("\n".join(listed), markup=False, id="coming")
+        rows = [
+            (label, entry(name, str(self._week) if name == "week" else ""), hint)
+            for name, (label, hint) in _FIELDS.items()
+        ]
+        yield fields(
+            [
+                *rows,
+                ("Announced", Choice("announced", ("no", "yes"), "no"), "no makes it a surprise"),
+            ]
+        )
+        if self._coming:
+            listed = [event_text(self._scenario, event) for event in self._coming[:_MOST_LISTED]]
+            if (more := len(self._coming) - _MOST_LISTED) > 0:
+                listed.append(f"and {more} more")
+            yield Static(Text("\n".join(listed)), id="coming")
         yield Static(id="message")
-        removal = {"remove": "Remove those to come"} if coming else {}
-        yield buttons(submit="Add", cancel="Cancel", **removal)
 
     def check(self) -> Edit | None:
-        event: dict[str, Any] = {"announced": self.query_one(Checkbox).value}
+        event: dict[str, Any] = {"announced": self.typed("announced") == "yes"}
         for name, (label, _) in _FIELDS.items():
             try:
                 if self.typed(name) or name == "week":
@@ -83,10 +87,11 @@ class EventForm(Form[Edit | str]):
         )
         return [old for old in rest if not old.keys().isdisjoint(EVENT_KINDS)]
 
-    def submit(self) -> None:
+    def action_submit(self) -> None:
         if edit := self.check():
-            self.close(edit)
+            self.action_close(edit)
 
-    def on_button_pressed(self, event: Button.Pressed) -> None:
-        if event.button.id == "remove":
-            self.close(Edit({"events": [old for old in self._events if old["week"] < self._week]}))
+    def action_remove(self) -> None:
+        if self._coming:
+            past = [old for old in self._events if old["week"] < self._week]
+            self.action_close(Edit({"events": past}))

@@ -1,7 +1,9 @@
 """Colours: the two themes, and what each kind of curve is drawn in."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
+from textual.app import App
 from textual.theme import Theme
 
 
@@ -30,12 +32,13 @@ class Inks:
         return f"bold {self.paper} on {ink}" if self.colour else "bold reverse"
 
 
+# Paper and panel are nearly grey, so that they still differ in a terminal of 256 colours.
 DARK = Inks(
     text="#d9dfe8",
     muted="#8b96a7",
     faint="#3b4554",
-    paper="#11161d",
-    panel="#1b232e",
+    paper="#14161a",
+    panel="#22262c",
     past="#5cc8ff",
     plan="#ffc65c",
     pinned="#c59bff",
@@ -48,8 +51,8 @@ LIGHT = Inks(
     text="#1e2733",
     muted="#5c6778",
     faint="#c3cad4",
-    paper="#fbfbf9",
-    panel="#e9edf2",
+    paper="#fcfcfc",
+    panel="#e7e9ec",
     past="#0060b0",
     plan="#a85a00",
     pinned="#7a3fc4",
@@ -60,8 +63,10 @@ LIGHT = Inks(
 )
 
 
-def inks_for(dark: bool, colour: bool) -> Inks:
-    return replace(DARK if dark else LIGHT, colour=colour)
+def inks_of(app: App[Any]) -> Inks:
+    inks = DARK if app.current_theme.dark else LIGHT
+    # In shades of grey, red would be the faintest of all.
+    return replace(inks, bad=inks.text, colour=False) if app.no_color else inks
 
 
 def _theme(name: str, inks: Inks) -> Theme:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from textual.binding import Binding
 
+from seitphr_tui.tui.widgets import Hint
+
 
 @dataclass(frozen=True)
 class Key:
@@ -57,9 +59,7 @@ MOVES = {
 }
 
 
-def hints(
-    width: int, playing: bool, escape: str | None, in_the_past: bool
-) -> list[tuple[str, str, str]]:
+def hints(width: int, playing: bool, escape: str | None, in_the_past: bool) -> list[Hint]:
     """The label, word and action of the keys that matter most now and fit into `width`."""
     words = {"play": "pause" if playing else "play", "back": escape}
     ranks = {"back": 0 if escape else None, "rewind": 0 if in_the_past else None}

@@ -1,5 +1,6 @@
 """From the command line into the app and out again, with nothing lost on the way out."""
 
+import gc
 import signal
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from seitphr_tui.report.terminal_chart import Marker
 
 _SECONDS_FOR_WORK_BY_HAND = 2.0
+_RARE_COLLECTIONS = (30_000, 10, 50)  # a full one holds up a key for longer than a frame does
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
@@ -27,6 +29,7 @@ class Farewell:
 
 
 def run_app(workspace: Workspace, marker: "Marker", theme: str) -> Farewell:
+    gc.set_threshold(*_RARE_COLLECTIONS)
     import asyncio
 
     from seitphr_tui.tui.app import PlannerApp
@@ -41,11 +44,13 @@ def run_app(workspace: Workspace, marker: "Marker", theme: str) -> Farewell:
 
     numbers = [getattr(signal, name) for name in _ENDING_SIGNALS if hasattr(signal, name)]
     usual = {number: signal.signal(number, on_signal) for number in numbers}
+    worker = workspace.worker  # it loads the kernels while the screen is set up
     try:
         app.run()
         farewell.crashed = bool(app.return_code)
     finally:
         leave(workspace, farewell)
+        worker.close()
         for number, handler in usual.items():
             signal.signal(number, handler)
     return farewell

@@ -16,6 +16,7 @@ _SHADES = " ░▒▓█"
 _LONGEST_NAME = 12
 _WIDEST_CELL, _TALLEST_CELL = 14, 5
 _NUMBER_WIDTH = 4
+_MOST_GROUPS_AT_A_GLANCE = 4
 
 
 def has_matrix(scene: Scene) -> bool:
@@ -31,17 +32,17 @@ def factors_on_show(scene: Scene) -> Array:
     return scene.decision.factors if scene.decision else np.ones((groups, groups))
 
 
-def kept_by_group_figure(scene: Scene) -> Figure:
-    """Each group's factors, weighted by how much of its contact is with each other group."""
+def _kept_by_group(scene: Scene, factors: ArrayLike) -> Array:
+    """(weeks, G): each group's factors, weighted by how much it meets each other group."""
     model = Model.of(scene.run.scenario)
     contacts = model.beta * model.shares + 1e-12
+    weekly = np.reshape(factors, (-1, model.groups, model.groups))
+    return np.asarray((weekly * contacts).sum(axis=2) / contacts.sum(axis=1))
 
-    def kept(factors: ArrayLike) -> Array:
-        weekly = np.reshape(factors, (-1, model.groups, model.groups))
-        return np.asarray((weekly * contacts).sum(axis=2) / contacts.sum(axis=1))
 
-    past = kept([week.factors for week in scene.run.decisions])
-    ahead = kept(scene.forecast.factors[scene.lived :] if scene.forecast else [])
+def kept_by_group_figure(scene: Scene) -> Figure:
+    past = _kept_by_group(scene, [week.factors for week in scene.run.decisions])
+    ahead = _kept_by_group(scene, scene.forecast.factors[scene.lived :] if scene.forecast else [])
     series = []
     for members, ink, label, tag in by_group(scene, (1 - past).sum(axis=0)):
         series.append(scene.planned(as_steps(ahead[:, members].mean(axis=1)), ink))
@@ -49,11 +50,22 @@ def kept_by_group_figure(scene: Scene) -> Figure:
     return Figure("Share of contacts kept, by group", "By group", scene.chart(series, 1))
 
 
-def small_size(names: Sequence[str], rows: int) -> int:
-    """The columns that the matrix needs beside the table."""
-    if len(names) < rows:
-        return min(_name_width(names), 6) + len(names) * (6 if len(names) <= 4 else _NUMBER_WIDTH)
-    return max(len(names), 18)
+def glance_width(names: Sequence[str]) -> int:
+    """The columns that `draw_glance` needs beside the table."""
+    return 6 + 6 * min(len(names), _MOST_GROUPS_AT_A_GLANCE)
+
+
+def draw_glance(scene: Scene, width: int, height: int) -> Text:
+    """The matrix if its numbers fit, or else the groups that are restricted most."""
+    names, inks = scene.run.scenario.population.groups, scene.inks
+    if len(names) <= min(_MOST_GROUPS_AT_A_GLANCE, height - 1):
+        return draw_matrix(scene, width, height)
+    kept = _kept_by_group(scene, factors_on_show(scene))[0]
+    text = Text("Most restricted (v: all pairs)", inks.muted)
+    for group in np.argsort(kept, kind="stable")[: max(height - 1, 0)]:
+        name = set_cell_size(_fitted(names[group], _LONGEST_NAME), _LONGEST_NAME)
+        text.append(f"\n{name} keep {kept[group]:.0%}", inks.text)
+    return text
 
 
 def draw_matrix(scene: Scene, width: int, height: int) -> Text:
@@ -75,7 +87,7 @@ def draw_matrix(scene: Scene, width: int, height: int) -> Text:
             text.append(f"\n{indent}{' ' * (margin - 1 - cell_len(label))}{label} ", inks.muted)
             for factor in row:
                 number = f"{factor:.2f}" if across > _NUMBER_WIDTH else _three_wide(factor)
-                style = f"{inks.text} on {_tint(factor, inks, 0.5)}"
+                style = f"{inks.text} on {_tint(factor, inks)}"
                 text.append((number if middle else "").center(across), style)
     return text
 
@@ -97,12 +109,12 @@ def _three_wide(factor: float) -> str:
     return "1" if factor >= 0.995 else f"{factor:.2f}"[1:]
 
 
-def _tint(factor: float, inks: Inks, strength: float) -> str:
-    return Color.parse(inks.panel).blend(Color.parse(inks.bad), strength * (1 - factor)).hex
+def _tint(factor: float, inks: Inks) -> str:
+    return Color.parse(inks.panel).blend(Color.parse(inks.bad), 0.55 * (1 - factor)).hex
 
 
 def _heat_map(factors: Array, inks: Inks, width: int, height: int) -> Text:
-    """Too many groups for numbers: the deepest cut in each block of pairs, youngest first."""
+    """Too many groups for numbers: the mean of each block of pairs, youngest at the top left."""
     groups = len(factors)
     rows = np.array_split(np.arange(groups), min(max(height - 1, 1), groups))
     columns = np.array_split(np.arange(groups), min(max(width, 1), groups))
@@ -110,10 +122,10 @@ def _heat_map(factors: Array, inks: Inks, width: int, height: int) -> Text:
     text = Text()
     for row in rows:
         for column in columns:
-            factor = float(factors[np.ix_(row, column)].min())
+            factor = float(factors[np.ix_(row, column)].mean())
             if inks.colour:
-                text.append(" " * wide, f"on {_tint(factor, inks, 1)}")
+                text.append(" " * wide, f"on {_tint(factor, inks)}")
             else:
                 text.append(_SHADES[round((1 - factor) * (len(_SHADES) - 1))] * wide)
         text.append("\n")
-    return text.append(f"{factors.min():.2f} to {factors.max():.2f}", inks.muted)
+    return text.append(f"{factors.min():.2f} to {factors.max():.2f}; 1 enlarges", inks.muted)

@@ -16,7 +16,7 @@ from seitphr_tui.runs import words
 from seitphr_tui.scenario.limits import MAX_HORIZON
 from seitphr_tui.scenario.values import whole
 from seitphr_tui.tui import typed_controls
-from seitphr_tui.tui.dialog import Form, buttons, entry
+from seitphr_tui.tui.dialog import CANCEL, MOVE, Form, entry
 from seitphr_tui.tui.protocol import Override, Preview
 from seitphr_tui.tui.session import Session
 
@@ -26,11 +26,18 @@ _LOOK_EVERY_SECONDS = 0.03
 class OverrideForm(Form[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+f", "fill", priority=True, show=False)]
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, tall: bool) -> None:
         self._session, self._scenario = session, session.next_scenario
         self._most_weeks = min(session.weeks_left, MAX_HORIZON)
         when = words.week_text(self._scenario, session.next_week)
-        super().__init__(f"Override {when}", "↑↓ move · ^f fill in · enter confirm · esc cancel")
+        super().__init__(
+            f"Override {when}",
+            MOVE,
+            ("^f", "fill in from the plan", "screen.fill"),
+            ("enter", "confirm", "screen.submit"),
+            CANCEL,
+        )
+        self.set_class(tall, "-tall")
         self._controls: dict[str, Any] | None = None  # as last typed, if valid
         self._shown: Forecast | None = None
         self._confirmed = False  # enter came before the preview did
@@ -45,7 +52,6 @@ class OverrideForm(Form[None]):
             yield from (Label("weeks", classes="inner"), entry("weeks", "1"))
         with Horizontal(classes="row"):
             yield from (Label("or factors"), field("factors"))
-            yield buttons(submit="Confirm", cancel="Cancel")
         yield Static(id="hint", markup=False)
         yield Static(id="message")
 
@@ -119,20 +125,20 @@ class OverrideForm(Form[None]):
             )
             self.say(f"⚠ {' '.join(broken)} Enter confirms anyway.", "-bad")
         elif self._confirmed:
-            self.submit()
+            self.action_submit()
         else:
             self.say(_consequence(forecast, self._controls["weeks"]), "-good")
 
-    def submit(self) -> None:
+    def action_submit(self) -> None:
         self.check()
         if self._controls is not None and self._shown is not None and self.is_active:
             self._session.submit(Override(self._controls))
-            self.close()
+            self.action_close()
         self._confirmed = True
 
-    def close(self, outcome: None = None) -> None:
+    def action_close(self, outcome: None = None) -> None:
         self._session.drop_preview()
-        super().close()
+        super().action_close()
 
 
 def _planned(session: Session) -> dict[str, str]:

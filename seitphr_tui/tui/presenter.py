@@ -38,6 +38,7 @@ _FIGURES: dict[str, tuple[Callable[[Scene], Figure] | None, ...]] = {
     ),
 }
 _EXPENDABLE = ("so far", "herd immunity", "95%", "true", "plan", "pinned", "cap")
+_SHARE_OF_WIDTH = {1: 1.0, 2: 0.45, 4: 0.5}  # of a chart, by their number, as in the stylesheet
 _BORDER_CELLS = 6  # corners and padding around a title
 
 
@@ -65,10 +66,15 @@ def present(screen: Screen[None], scene: Scene, look: Look) -> None:
     _present_charts(screen, scene, look, tall)
     set_text(screen.query_one("#title", Static), _title(scene))
     set_text(screen.query_one("#tabs", Static), _tabs(views, look.view, scene))
-    set_text(
-        screen.query_one("#headline", Static), commentary.headline(scene, screen.size.width - 2)
-    )
-    set_text(screen.query_one("#verdict", Static), commentary.verdict(scene, not (wide and tall)))
+    width = screen.size.width - 2
+    for name, text in (
+        ("#headline", commentary.headline(scene, width)),
+        ("#verdict", commentary.verdict(scene, not (wide and tall))),
+    ):
+        label = screen.query_one(name, Static)
+        # Not `height: auto`, which keeps its first value when the first update comes this early.
+        label.styles.height = min(len(text.wrap(screen.app.console, max(width, 1))), 2)
+        set_text(label, text)
     if wide and tall:
         set_text(screen.query_one("#notes", Static), commentary.notes(scene))
         title = "Outcome" if scene.then.finished else "Why" if scene.week else "How it works"
@@ -78,8 +84,10 @@ def present(screen: Screen[None], scene: Scene, look: Look) -> None:
     small = screen.query_one("#matrix", Picture)
     small.display = _CONTACTS in views and look.view != _CONTACTS
     if small.display:
-        small.styles.width = matrix.small_size(scene.run.scenario.population.groups, 6) + 4
-        small.show(partial(matrix.draw_matrix, scene))
+        small.styles.width = matrix.glance_width(scene.run.scenario.population.groups) + (
+            4 if tall else 2
+        )
+        small.show(partial(matrix.draw_glance, scene))
 
 
 def _present_charts(screen: Screen[None], scene: Scene, look: Look, tall: bool) -> None:
@@ -87,7 +95,7 @@ def _present_charts(screen: Screen[None], scene: Scene, look: Look, tall: bool) 
     shown = [look.zoom] if look.zoom else range(1, len(makers) + 1)
     screen.set_class(len(shown) == 1, "-one-chart")
     screen.set_class(len(shown) == 2, "-two-charts")
-    room = screen.size.width // min(len(shown), 2) - _BORDER_CELLS
+    room = int(screen.size.width * _SHARE_OF_WIDTH[len(shown)]) - _BORDER_CELLS
     framed = tall or len(shown) <= 2
     for number, panel in enumerate(screen.query(".chart").results(Picture), start=1):
         panel.display = number in shown

@@ -1,4 +1,4 @@
-"""`n`: a new run from a preset."""
+"""`n`: a new run from a preset, or from the scenario that the app started with."""
 
 from rich.cells import set_cell_size
 from rich.text import Text
@@ -8,15 +8,19 @@ from textual.widgets import OptionList, Static
 from seitphr_tui.runs import words
 from seitphr_tui.scenario.loading import load_scenario, preset_names
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.tui.dialog import Dialog
+from seitphr_tui.tui.dialog import CANCEL, Dialog
 
 
 class PresetPicker(Dialog[Scenario]):
     AUTO_FOCUS = "OptionList"
 
-    def __init__(self) -> None:
-        super().__init__("Start a new run from a preset", "↑↓ move · enter start · esc cancel")
+    def __init__(self, own: Scenario) -> None:
+        super().__init__(
+            "Start a new run from a preset", ("enter", "start", "screen.start"), CANCEL
+        )
         self._presets = {name: load_scenario(name) for name in preset_names()}
+        if own not in self._presets.values():
+            self._presets = {"(as started)": own, **self._presets}
 
     def compose_body(self) -> ComposeResult:
         width = max(map(len, self._presets))
@@ -24,7 +28,7 @@ class PresetPicker(Dialog[Scenario]):
         def line(name: str, people: str, groups: object, beds: str) -> str:
             return f"{set_cell_size(name, width)}  {people:>14}  {groups:>8}  {beds:>10}"
 
-        yield Static(line("Preset", "People", "Groups", "ICU beds"), classes="hint")
+        yield Static(line("Preset", "People", "Groups", "ICU beds"), classes="hints")
         rows = (
             line(
                 name,
@@ -39,5 +43,8 @@ class PresetPicker(Dialog[Scenario]):
             "A pinned run stays on the charts, and work done by hand is saved.", id="message"
         )
 
-    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
-        self.close(list(self._presets.values())[event.option_index])
+    def action_start(self) -> None:
+        self.action_close([*self._presets.values()][self.query_one(OptionList).highlighted or 0])
+
+    def on_option_list_option_selected(self) -> None:
+        self.action_start()

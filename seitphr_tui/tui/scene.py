@@ -22,7 +22,7 @@ from seitphr_tui.tui.inks import Inks
 _WEEKS_PER_PAGE = 104  # the axis of a longer run grows by this much at a time
 _OBSERVED_WEEKS = (4, 26)  # the least and the most shown before the start
 _MONTHS_PER_TICK = (1, 2, 3, 6, 12, 24, 60, 120, 240)
-_COLUMNS_PER_DATE = 11
+_COLUMNS_PER_DATE = 10
 _DAYS_PER_MONTH = 30.4
 
 

@@ -19,6 +19,8 @@ from seitphr_tui.tui.inks import Inks
 if TYPE_CHECKING:
     from seitphr_tui.tui.week_rows import WeekRows
 
+Hint = tuple[str, str, str]  # a key, a word for it, and its action
+
 
 def _strips(widget: Widget, text: Text, style: Style) -> list[Strip]:
     segments = Segment.apply_style(text.render(widget.app.console), style)
@@ -103,14 +105,14 @@ class WeekTable(ScrollView, can_focus=False):
             self.post_message(self.Picked(offset.y + self.scroll_offset.y))
 
 
-def key_hints(hints: Sequence[tuple[str, str, str]], inks: Inks, width: int) -> Text:
+def key_hints(hints: Sequence[Hint], inks: Inks, width: int) -> Text:
     """Keys with their words, each running its action on a click; spaced out if there is room."""
     parts = [
         Text.assemble((key, f"bold {inks.past}"), (f" {word}", inks.text)).on(click=action)
         for key, word, action in hints
     ]
     spare = (width - sum(part.cell_len for part in parts) - 1) // max(len(parts) - 1, 1)
-    return Text(" ") + Text(" " * min(max(spare, 1), 3)).join(parts)
+    return Text(" " * min(max(spare, 1), 3)).join(parts)
 
 
 def set_text(label: Static, text: Text) -> None:

@@ -1,5 +1,4 @@
-"""All that outlives the screen: the session and its saved folders. Made on first use, since both
-need NumPy and the first frame does not."""
+"""All that outlives the screen. Each part is made on first use: the first frame needs none."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,15 +18,18 @@ if TYPE_CHECKING:
 @dataclass
 class Workspace:
     start: "Scenario | Run"
-    worker: Worker
     folder: Path | None = None  # where to save
     force: bool = False
     resumed_from: Path | None = None
     warn: Callable[[str], None] = field(default=lambda message: None)
 
     @property
-    def name(self) -> str:
-        return (self.start if isinstance(self.start, Scenario) else self.start.scenario).name
+    def scenario(self) -> Scenario:
+        return self.start if isinstance(self.start, Scenario) else self.start.scenario
+
+    @cached_property
+    def worker(self) -> Worker:
+        return Worker()
 
     @cached_property
     def session(self) -> "Session":

@@ -105,6 +105,23 @@ def test_ticks_are_round(span, most, labels):
     assert [label for _, label in round_ticks(span, most)] == labels
 
 
+@pytest.mark.parametrize("rows", [3, 4, 5, 6, 10, 11, 17, 40])
+def test_y_ticks_are_evenly_spaced_and_a_value_is_drawn_in_the_row_of_its_tick(rows):
+    lines = draw(Chart([Series([0, 1], [0, 0])], y_reach=(0, 11_000)), 30, rows + 1).plain
+    ticks = {row: line[:5] for row, line in enumerate(lines.split("\n")) if "┤" in line}
+    assert len(set(np.diff(list(ticks)))) == 1
+    for row, label in ticks.items():
+        value = float(label.replace("k", "e3"))
+        chart = Chart([Series([0, 1], [value] * 2)], y_reach=(0, 11_000))
+        assert [bool(line.strip()) for line in canvas(chart, rows=rows)].index(True) == row
+
+
+def test_a_series_behind_another_lends_it_no_dots():
+    front = Series([0, 19], [9, 9], "blue")
+    both = dots(Series([0, 39], [10, 10], "red", behind=True), front)
+    assert both == dots(front) | {(x, 10) for x in range(20, 40)}
+
+
 def test_ticks_can_be_kept_whole():
     assert [value for value, _ in round_ticks((0, 10), 5, least_step=1)] == [0, 5, 10]
     assert [value for value, _ in round_ticks((0, 2), 9, least_step=1)] == [0, 1, 2]

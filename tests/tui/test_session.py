@@ -1,0 +1,131 @@
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as some
+
+import seitphr_tui as st
+from seitphr_tui.tui import session as session_module
+from seitphr_tui.tui.protocol import Died, Edit, Override, Preview, Request, Step
+from seitphr_tui.tui.session import Session
+from tests.tui.helpers import InlineWorker, assert_same_numbers, run_of, scenario
+
+QUICK = {"control__horizon": 4, "initial__exposed": 100_000}
+
+
+def opened(held=False):
+    worker, warnings = InlineWorker(held), []
+    session = Session(scenario(**QUICK), worker, warnings.append)
+    session.receive()
+    return session, worker, warnings
+
+
+ACTS = ["step", "step", "undo", "override", "preview", "edit", "restart", "answer", "answer", "die"]
+
+
+@settings(max_examples=25, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(some.lists(some.sampled_from(ACTS), min_size=4, max_size=12))
+def test_however_slow_or_mortal_the_worker_the_run_is_that_of_a_plain_loop(acts):
+    session, worker, _ = opened(held=True)
+    loop = st.ClosedLoop(session.run.scenario)
+    for act in acts:
+        if act == "step":
+            session.submit(Step())
+            loop.step()
+        elif act == "undo":
+            session.undo()
+            loop.undo()
+        elif act == "override":
+            session.submit(Override({"delta": 0.5, "weeks": 2}))
+            loop.override(delta=0.5, weeks=2)
+        elif act == "preview":
+            session.submit(Preview({"delta": 0.9, "weeks": 1}))
+            session.drop_preview()
+        elif act == "edit":
+            session.submit(Edit({"capacity.icu_beds": 5000}))
+            loop.edit({"capacity.icu_beds": 5000})
+        elif act == "restart":
+            session.restart(loop.run.scenario)
+            loop = st.ClosedLoop(loop.run.scenario)
+        elif act == "answer":
+            worker.answer()
+        elif worker.starts == 1:
+            worker.reply(Died())
+        session.receive()
+        assert session.next_week == loop.week
+    worker.release()
+    while session.pending:
+        session.receive()
+    assert_same_numbers(session.run, loop.run)
+    assert session.run.changes == loop.run.changes
+
+
+def test_only_the_first_request_carries_the_run_and_replies_only_the_new_week():
+    session, worker, _ = opened()
+    for _ in range(3):
+        session.submit(Step())
+        reply = worker.replies.get()
+        assert len(reply.tail.decisions) == 1
+        worker.replies.put(reply)
+        session.receive()
+    assert [request.start is None for request in worker.heard] == [False, True, True]
+
+
+def test_a_worker_that_will_not_give_up_a_solve_is_replaced(monkeypatch):
+    session, worker, warnings = opened(held=True)
+    session.submit(Step())
+    session.restart(session.run.scenario)
+    session.submit(Step())
+    monkeypatch.setattr(session_module, "PATIENCE_SECONDS", -1)
+    worker.held = False
+    session.tick()
+    session.receive()
+    session.receive()
+    assert (worker.starts, warnings) == (2, [])
+    assert_same_numbers(session.run, run_of(1, **QUICK))
+
+
+def test_a_cancelled_solve_stops_at_its_next_iteration():
+    worker = InlineWorker()
+    worker.replies.get()
+    worker._server.cancelled.set()
+    worker.send(Request(Step(), st.Run(scenario(control__strategy="age"))))
+    assert worker.replies.get().message == ""
+
+
+def test_a_worker_that_keeps_dying_is_left_until_there_is_new_work():
+    session, worker, warnings = opened(held=True)
+    session.submit(Step())
+    for _ in range(2):
+        worker.reply(Died())
+        session.receive()
+    assert (worker.starts, session.pending, session.broken) == (2, (), True)
+    assert "The run is safe" in warnings[-1]
+    worker.held = False
+    session.submit(Step())
+    session.receive()
+    session.receive()
+    assert (worker.starts, len(session.run.decisions)) == (3, 1)
+
+
+@pytest.mark.parametrize(
+    ("intent", "words"),
+    [(Edit({"disease.rho": 1}), "cannot change"), (Override({"weeks": 1, "x": 1}), "TypeError")],
+)
+def test_a_refused_intent_is_explained_and_the_run_goes_on(intent, words):
+    session, _, warnings = opened()
+    for one in (Step(), intent, Step()):
+        session.submit(one)
+        session.receive()
+        session.receive()
+    assert words in warnings[0]
+    assert_same_numbers(session.run, run_of(2, **QUICK))
+
+
+def test_leaving_waits_for_work_by_hand_but_not_for_ever():
+    session, worker, _ = opened(held=True)
+    session.submit(Step())
+    assert session.finish_by_hand(0)
+    session.submit(Override({"delta": 0.5, "weeks": 1}))
+    assert not session.finish_by_hand(0.01)
+    worker.release()
+    assert session.finish_by_hand(60)
+    assert session.run.summary.manual_weeks == 1
