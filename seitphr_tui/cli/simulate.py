@@ -21,9 +21,9 @@ from seitphr_tui.cli.parsing import (
     scenario_from,
 )
 from seitphr_tui.cli.status import DONE
+from seitphr_tui.data.reader import read_table
 from seitphr_tui.data.schedule import Schedule, is_a_runs_record, schedule_in
 from seitphr_tui.data.selection import select_where
-from seitphr_tui.data.table import read_table
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs.folder import RUN_FILE, claim_run_folder, load_run
 from seitphr_tui.runs.words import weeks_text

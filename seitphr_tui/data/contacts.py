@@ -133,9 +133,7 @@ def _square(table: Table) -> tuple[Array, list[str]]:
     headed = [at for at in table.columns if _is_label(table, at)]
     side = next((at for at in table.columns if table.kind(at) == Kind.AGES), None)
     if table.has_header and len(headed) > len(columns) / 2 and len(headed) >= len(columns) - 2:
-        columns = sorted(
-            {*headed} | {at for at in columns if kind_of(table.names[at]) == Kind.DATE}
-        )
+        columns = sorted({*headed, *(at for at in columns if headed[0] < at < headed[-1])})
     elif side is None and len(columns) == len(table.rows) + 1 and _rises(table.cells(columns[0])):
         columns = columns[1:]
     columns = [at for at in columns if not is_total(table.names[at])]

@@ -16,18 +16,23 @@ _STILL_EXPECTED = timedelta(14)  # a part is missed for this long after its last
 _NEGLIGIBLE_SHARE, _NEGLIGIBLE_BEDS = 0.02, 2
 
 
-def without_repeats(table: Table, days: Sequence[date], labelled: bool) -> Table:
-    """Unlabelled wards may agree by chance: there, only a day with extra rows has copies."""
-    counts = Counter(days)
-    usual = median_low(counts.values())
-    if max(counts.values()) == 1:
+def without_repeats(table: Table, days: Sequence[date], labels: Sequence[int]) -> Table:
+    """Wards with no label of their own may agree by chance, so only an extra row is a copy."""
+    keys = list(zip(days, *map(table.cells, labels), strict=True))
+    rows_of = Counter(keys)
+    if max(rows_of.values()) == 1:
         return table
+    counts_of = defaultdict(list)
+    for key, count in rows_of.items():
+        counts_of[key[1:]].append(count)
+    usual = {part: median_low(counts) for part, counts in counts_of.items()}
+    all_twice = min(Counter(tuple(row.cells) for row in table.rows).values()) > 1
     seen: set[tuple[str, ...]] = set()
     kept: list[Row] = []
     repeats: list[Row] = []
-    for day, row in zip(days, table.rows, strict=True):
-        cells = tuple(row.cells)
-        (repeats if cells in seen and (labelled or counts[day] > usual) else kept).append(row)
+    for key, row in zip(keys, table.rows, strict=True):
+        cells, extra = tuple(row.cells), all_twice or rows_of[key] > usual[key[1:]]
+        (repeats if extra and cells in seen else kept).append(row)
         seen.add(cells)
     if repeats:
         table.notes.append(

@@ -1,21 +1,22 @@
 """A fit as a scenario that starts on its last day, and what to tell its reader."""
 
+import re
 from datetime import date
 
 from seitphr_tui.data.fitting import Fit
 from seitphr_tui.data.series import MAX_GAP_DAYS, Series
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.keys import EVENT_KINDS, STATE_KEYS
-from seitphr_tui.scenario.limits import MAX_OBSERVATIONS
+from seitphr_tui.scenario.limits import MAX_NAME_LENGTH, MAX_OBSERVATIONS
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Scenario
 
 GOOD_ERROR = 0.05
 LIMITS = (
     "ICU data alone cannot tell how many were infected: the immune share follows from the assumed "
     "severity, and doubles if that is halved. Nor can they tell the ages of the infected, testing "
-    "from distancing, or a change in the last two weeks."
+    "from distancing, a change in the last two weeks, or any wave before the series."
 )
-_LATE_START = 0.05  # of the highest value
+_LATE_START = 0.2  # of the highest value
 _LONG_DAYS = 365
 
 
@@ -37,7 +38,10 @@ def with_earlier_observations(scenario: Scenario, series: Series) -> Series:
 def fitted_scenario(scenario: Scenario, fit: Fit) -> Scenario:
     people = scenario.population.size * fit.state.T
     state = [[float(f"{count:.10g}") for count in compartment] for compartment in people]
+    name = re.sub(r", from \d{4}-\d\d-\d\d$", "", scenario.name)
+    suffix = f", from {fit.date}"
     values = {
+        "name": name[: MAX_NAME_LENGTH - len(suffix)] + suffix,
         "start_date": fit.date,
         **dict(zip(STATE_KEYS, state, strict=True)),
         "observed.dates": fit.series.dates,

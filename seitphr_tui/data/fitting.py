@@ -70,7 +70,7 @@ def fit_series(model: Model, series: Series) -> Fit:
             last = min(first + _WINDOW_WEEKS, weeks)
             inside = (days >= DAYS_PER_WEEK * first) & (days <= DAYS_PER_WEEK * last)
             window = _Window(model, state, last - first, days[inside] - DAYS_PER_WEEK * first)
-            posterior = window.fit(observed[inside], is_first=first == 0)
+            posterior = window.fit(observed[inside], is_first=first == 0, is_last=last == weeks)
             states = window.states(posterior.mean)
             fitted[inside] = model.icu(states[window.days])
             if last == weeks:
@@ -105,7 +105,7 @@ class _Window:
     def predict(self, parameters: Array) -> Array:
         return np.maximum(self.model.icu(self.states(parameters)[self.days]), 0)
 
-    def fit(self, observed: Array, is_first: bool) -> Posterior:
+    def fit(self, observed: Array, is_first: bool, is_last: bool) -> Posterior:
         model = self.model
         lifted = float(model.r_ngm(self.start, model.beta, np.zeros(model.groups)))
         mean = np.append(np.zeros(_SCALES), np.full(self.weeks + 1, -np.log(max(lifted, 0.1))))
@@ -120,6 +120,8 @@ class _Window:
         usual = solve(noise * self._distrust(usual, observed, noise), _USUAL, usual)
         noise = noise * self._distrust(usual, observed, noise)
         usual = solve(noise, _USUAL, usual)
+        if not is_last:
+            return usual
         stepwise = solve(noise, _STEPWISE, usual)
         return stepwise if stepwise.log_evidence > usual.log_evidence else usual
 

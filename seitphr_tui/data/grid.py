@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import sys
 import unicodedata
 import zipfile
 import zlib
@@ -52,7 +53,8 @@ def _rows(numbered: Iterable[tuple[int, list[str]]], path: Path) -> list[Row]:
     rows: list[Row] = []
     width = 0
     for number, raw in numbered:
-        cells = [cell.strip() if cell.isascii() else _clean(cell) for cell in raw]
+        # Registers repeat a few labels and counts, so sharing them saves most of the memory.
+        cells = [sys.intern(cell.strip() if cell.isascii() else _clean(cell)) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells and not (len(cells) == 1 and _DECORATION.fullmatch(cells[0][:200])):

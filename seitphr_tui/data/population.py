@@ -40,7 +40,8 @@ class Census:
 def census_in(table: Table, columns: Sequence[str]) -> Census:
     """`columns` are those to add up, if the user named any."""
     heading = plain(" ".join([table.remarks, *table.names]))
-    table = _lengthened(table)
+    lengthened = _lengthened(table)
+    table = lengthened or table
     aged = _age_column(table)
     if aged is None:
         values = _people(table, set(), columns)
@@ -50,7 +51,14 @@ def census_in(table: Table, columns: Sequence[str]) -> Census:
     keys = bands if sex is None else list(zip(bands, table.cells(sex), strict=True))
     require_one_row_each(table, keys, "ages")
     parts = table.chosen if sex is None else table.chosen | {sex}
-    values = _people(table, {aged, *parts}, columns)
+    if lengthened is None:
+        values = _people(table, {aged, *parts}, columns)
+    elif columns:
+        raise table.error(
+            "it has a column for each age, so there is none to choose. Drop --column."
+        )
+    else:
+        values = table.whole_column(1, counts=True)
     for at in sorted(parts):
         kept = without_double_counts(table, at, bands, values)
         table = table.keeping(compress(table.rows, kept))
@@ -82,8 +90,8 @@ def _says_thousands(heading: str) -> bool:
     return bool(re.search(r"\b(thousands?|in 1 ?000|x ?1 ?000|000s|tausend|milliers)\b", heading))
 
 
-def _lengthened(table: Table) -> Table:
-    """A table with a column for each age, as one with a row for each."""
+def _lengthened(table: Table) -> Table | None:
+    """A table with a column for each age, as rows of an age and a count; None for any other."""
     wide = {}
     for at, name in enumerate(table.names if table.has_header else []):
         match = _SEXED_BAND.fullmatch(name.lower())
@@ -91,7 +99,7 @@ def _lengthened(table: Table) -> Table:
         if match and ages.parse_band(match[2]) and not made_up:
             wide[at] = (match[2], match[1] or match[3] or "")
     if len(wide) < 2 or any(table.kind(at) == Kind.AGES for at in table.columns):
-        return table
+        return None
     for name in table.names[min(wide) : max(wide)]:
         if kind_of(name) == Kind.DATE:
             raise table.error(f"the heading {quoted(name)} is not an age band. {ages.HOW_TO_WRITE}")
@@ -136,7 +144,7 @@ def _with_bands(table: Table, aged: int) -> tuple[Table, list[ages.Band]]:
     parsed = {label: ages.parse_band(label) for label in table.levels(aged)}
     others = [label for label, band in parsed.items() if band is None]
     for label in others:
-        row = table.rows[table.cells(aged).index(label)]
+        row = table.row_of(aged, label)
         total = is_total(label) or (not label and any(map(is_total, row.cells)))
         if not (total or re.fullmatch(_UNKNOWN_AGE, plain(label))):
             raise table.error(

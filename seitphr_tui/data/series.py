@@ -1,7 +1,6 @@
 """ICU occupancy by day, from a register's table."""
 
 import re
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,8 +11,9 @@ from pathlib import Path
 from seitphr_tui.data.cells import Kind, is_total, plain
 from seitphr_tui.data.daily import daily_sums, without_repeats
 from seitphr_tui.data.dates import numeric_date
+from seitphr_tui.data.reader import read_table, uncollected
 from seitphr_tui.data.selection import choice_needed, select_where
-from seitphr_tui.data.table import Reading, Table, listed, read_table
+from seitphr_tui.data.table import Reading, Table, listed
 from seitphr_tui.data.totals import without_double_counts
 from seitphr_tui.errors import quoted
 from seitphr_tui.scenario.limits import MAX_OBSERVATIONS
@@ -42,11 +42,8 @@ class Series:
     icu: tuple[float, ...]
     notes: tuple[str, ...] = ()
 
-    def until(self, last: date) -> "Series":
-        kept = bisect_right(self.dates, last)
-        return Series(self.dates[:kept], self.icu[:kept], self.notes)
 
-
+@uncollected()
 def read_series(
     path: Path, reading: Reading, column: str | None = None, until: date | None = None
 ) -> Series:
@@ -74,7 +71,7 @@ def read_series(
     table.notes.append(
         f"Patients are read from {table.label(counted)}, and dates from {table.label(dated)}."
     )
-    table = without_repeats(table, table.dates(dated), bool(labels))
+    table = without_repeats(table, table.dates(dated), labels)
     days, values = table.dates(dated), table.amounts(counted, counts=True)
     for at in labels:
         kept = without_double_counts(table, at, days, values)

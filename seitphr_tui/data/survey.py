@@ -10,8 +10,9 @@ import numpy as np
 from seitphr_tui.data import ages
 from seitphr_tui.data.contacts import Contacts, contacts_in
 from seitphr_tui.data.population import Census, census_in
+from seitphr_tui.data.reader import read_table
 from seitphr_tui.data.selection import select_region, select_where
-from seitphr_tui.data.table import Reading, Table, read_table
+from seitphr_tui.data.table import Reading, Table
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.scenario.limits import MAX_POPULATION, MIN_POPULATION

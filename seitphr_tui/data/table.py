@@ -1,16 +1,15 @@
-"""The one table reader: named columns of cells, read as numbers or dates a column at a time."""
+"""A table: named columns of cells, read as numbers or dates a whole column at a time."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from pathlib import Path
+from itertools import filterfalse
 
 from seitphr_tui.data.cells import Kind, is_missing, kind_of, plain
 from seitphr_tui.data.dates import ORDERS, date_readings, numeric_date
-from seitphr_tui.data.grid import Row, read_sheets
-from seitphr_tui.data.layout import Layout, find_layout
+from seitphr_tui.data.grid import Row
 from seitphr_tui.data.numbers import (
     MARKS,
     is_ambiguous,
@@ -21,7 +20,7 @@ from seitphr_tui.data.numbers import (
 from seitphr_tui.errors import InputError, nearest, quoted
 
 SHEET = "sheet"  # what --where calls a workbook's sheets
-_MOST_LISTED = 6
+MOST_LISTED = 6
 _SAMPLE_ROWS = 500
 
 
@@ -46,6 +45,7 @@ class Table:
     every_row: list[Row]  # before any were selected
     notes: list[str]  # what was understood, in sentences; shared with selections from this table
     chosen: frozenset[int] = frozenset()  # the columns whose values the user picked
+    _cells: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @property
     def columns(self) -> range:
@@ -55,14 +55,21 @@ class Table:
         return InputError(f"{self.source}{f', row {row.number}' if row else ''}: {message}")
 
     def keeping(self, rows: Iterable[Row]) -> "Table":
-        return replace(self, rows=list(rows))
+        kept = list(rows)
+        return self if kept == self.rows else replace(self, rows=kept)
 
     def cells(self, column: int) -> list[str]:
-        return [row.cells[column] for row in self.rows]
+        if column not in self._cells:
+            self._cells[column] = [row.cells[column] for row in self.rows]
+        return self._cells[column]
 
     def levels(self, column: int) -> list[str]:
         """The column's different values, in the order of their first rows."""
         return list(dict.fromkeys(self.cells(column)))
+
+    def row_of(self, column: int, cell: str) -> Row:
+        """The first row with this in the column."""
+        return self.rows[self.cells(column).index(cell)]
 
     def label(self, column: int) -> str:
         return f"column {quoted(self.names[column]) if self.has_header else column + 1}"
@@ -94,9 +101,9 @@ class Table:
 
     def kind(self, column: int) -> Kind:
         """What most of the column's filled cells hold."""
-        cells = (row.cells[column] for row in self.rows)
-        sample = [cell for cell in cells if not is_missing(cell)]
-        counts = Counter(map(kind_of, sample[:: len(sample) // _SAMPLE_ROWS + 1]))
+        cells = self.cells(column)
+        sample = [cell for cell in cells[:: len(cells) // _SAMPLE_ROWS + 1] if not is_missing(cell)]
+        counts = Counter(map(kind_of, sample or filterfalse(is_missing, self.levels(column))))
         return counts.most_common(1)[0][0] if counts else Kind.MISSING
 
     def amounts(self, column: int, *, counts: bool) -> list[float | None]:
@@ -105,20 +112,17 @@ class Table:
         `counts` are people, so `1,234` may be over a thousand; elsewhere it cannot be.
         """
         readings = {}
-        for row in self.rows:
-            cell = row.cells[column]
-            if cell in readings or is_missing(cell):
-                continue
+        for cell in filterfalse(is_missing, self.levels(column)):
             readings[cell] = reading = _readings(cell, counts)
             if not reading or not 0 <= min(reading.values()) <= 1e15:
                 raise self.error(
                     f"{quoted(cell)} in {self.label(column)} is not "
                     f"{'a usable amount, from 0 up' if reading else 'a number'}. Correct it.",
-                    row,
+                    self.row_of(column, cell),
                 )
         mark = self._decimal_mark(column, readings)
         values = {cell: r.get(mark, min(r.values())) for cell, r in readings.items()}
-        return [values.get(row.cells[column]) for row in self.rows]
+        return list(map(values.get, self.cells(column)))
 
     def whole_column(self, column: int, *, counts: bool) -> list[float]:
         """`amounts`, where none may be missing."""
@@ -144,7 +148,7 @@ class Table:
             raise self.error(
                 f"{quoted(doubtful)} in {self.label(column)} may be a decimal or have a thousands "
                 "separator. Name the decimal mark, with --decimal point or --decimal comma.",
-                self.rows[self.cells(column).index(doubtful)],
+                self.row_of(column, doubtful),
             )
         if mark not in doubtful and not any("--decimal" in note for note in self.notes):
             self.notes.append(
@@ -154,41 +158,38 @@ class Table:
 
     def dates(self, column: int) -> list[date]:
         readings: dict[str, dict[str, date]] = {}
-        proofs: dict[str, Row] = {}
-        for row in self.rows:
-            if (cell := row.cells[column]) in readings:
-                continue
+        proofs: dict[str, str] = {}  # for each order, the first cell that fits no other
+        for cell in self.levels(column):
             serial = numeric_date(cell)
             readings[cell] = dict.fromkeys(ORDERS, serial) if serial else date_readings(cell)
             if not readings[cell]:
                 raise self.error(
                     f"{quoted(cell)} in {self.label(column)} is not a date. Write it like "
                     "2020-10-20, or delete the row.",
-                    row,
+                    self.row_of(column, cell),
                 )
             if len(readings[cell]) == 1:
-                proofs.setdefault(next(iter(readings[cell])), row)
+                proofs.setdefault(next(iter(readings[cell])), cell)
         order = self._date_order(column, readings, proofs)
-        return [readings[row.cells[column]][order] for row in self.rows]
+        return [readings[cell][order] for cell in self.cells(column)]
 
     def _date_order(
-        self, column: int, readings: dict[str, dict[str, date]], proofs: dict[str, Row]
+        self, column: int, readings: dict[str, dict[str, date]], proofs: dict[str, str]
     ) -> str:
         order = self.reading.dates or next(iter(proofs), None)
-        for other, row in proofs.items():
+        for other, cell in proofs.items():
             if other != order:
                 cause = "--dates says" if self.reading.dates else "earlier dates are"
                 raise self.error(
-                    f"{quoted(row.cells[column])} is {other}, but {cause} {order}. "
-                    "Spell all the dates one way.",
-                    row,
+                    f"{quoted(cell)} is {other}, but {cause} {order}. Spell all the dates one way.",
+                    self.row_of(column, cell),
                 )
         for cell, reading in readings.items():
             if order is None and len(days := sorted(set(reading.values()))) > 1:
                 raise self.error(
                     f"{quoted(cell)} may be {days[0]} or {days[1]}. Add --dates {ORDERS[0]} or "
                     f"--dates {ORDERS[1]}.",
-                    self.rows[self.cells(column).index(cell)],
+                    self.row_of(column, cell),
                 )
         return order or ORDERS[0]
 
@@ -204,8 +205,8 @@ def _readings(cell: str, counts: bool) -> dict[str, float]:
 def listed(values: Iterable[str]) -> str:
     """Users' names for a message: the first few, and how many more."""
     names = list(values)
-    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
-    return ", ".join(quoted(name, 48) for name in names[:_MOST_LISTED]) + more
+    more = f" and {len(names) - MOST_LISTED:,} more" if len(names) > MOST_LISTED else ""
+    return ", ".join(quoted(name, 48) for name in names[:MOST_LISTED]) + more
 
 
 def matching(wanted: str, names: Iterable[str]) -> list[str]:
@@ -214,71 +215,3 @@ def matching(wanted: str, names: Iterable[str]) -> list[str]:
     same = [name for name, other in spelt.items() if other == words]
     longer = [name for name, other in spelt.items() if other.startswith(f"{words} ")]
     return same or (longer if len(longer) == 1 else [])
-
-
-def read_table(path: Path, reading: Reading) -> Table:
-    """The table in a text file or a workbook, with every row. `selection` narrows it."""
-    sheets = read_sheets(path)
-    asked = next((v[0] for name, v in reading.where.items() if plain(name) == SHEET), None)
-    asked = None if "" in sheets else asked
-    names = matching(asked or reading.region or "", sheets)
-    if asked and not names:
-        raise _no_sheet(path, asked, list(sheets))
-    layouts = {name: find_layout(sheets[name]()) for name in names or sheets}
-    layouts = {name: layout for name, layout in layouts.items() if layout.body}
-    if len(layouts) > 1:  # a sheet of notes may hold a number or two
-        layouts = {name: found for name, found in layouts.items() if len(found.body) > 2} or layouts
-    if not layouts:
-        raise InputError(f"{path} holds no rows of numbers. Check that it is the right file.")
-    if len(layouts) > 1:
-        raise _no_sheet(path, reading.region, list(layouts))
-    [(name, layout)] = layouts.items()
-    table = _table(f"{path}, sheet {quoted(name)}" if name else str(path), layout, reading)
-    if len(sheets) > 1:
-        table.notes.append(f"Read the sheet {quoted(name)}, of {len(sheets)}.")
-    return table
-
-
-def _no_sheet(path: Path, wanted: str | None, sheets: list[str]) -> InputError:
-    cause = f"has {len(sheets)} sheets: {listed(sheets)}"
-    if wanted:
-        cause = (
-            f"has no sheet {quoted(wanted)}; the nearest is {quoted(nearest(wanted[:80], sheets))}"
-        )
-    return InputError(
-        f"{path} {cause}. Choose one with --region NAME (in `new`), or --where {SHEET}=NAME."
-    )
-
-
-def _table(source: str, layout: Layout, reading: Reading) -> Table:
-    header, body = layout.header, layout.body
-    if header and header == [row.cells[0] for row in body[: len(header) + 1]]:
-        header = ["", *header]  # R writes no heading over its row names
-    if header and all(
-        len(r.cells) > len(header) and kind_of(r.cells[-1]) == Kind.AGES for r in body
-    ):
-        header = [*header, ""]  # and row names may stand last
-    widths = Counter(len(row.cells) for row in body)
-    limit = len(header) or max(widths.most_common(1)[0][0], len(body[0].cells))
-    for row in body:
-        if len(row.cells) > limit:
-            raise InputError(
-                f"{source}, row {row.number}: it has {len(row.cells)} cells, but the "
-                f"{'header has' if header else 'other rows have'} {limit}. Name every column, and "
-                "put quotes round a number or a name that holds the separator."
-            )
-        row.cells.extend([""] * (limit - len(row.cells)))
-    names = header or [""] * limit
-    used = [at for at, name in enumerate(names) if name or any(row.cells[at] for row in body)]
-    if len(used) < limit:
-        body = [Row(row.number, [row.cells[at] for at in used]) for row in body]
-    names = [names[at] or str(position) for position, at in enumerate(used, start=1)]
-    remarks = " ".join(cell for row in layout.remarks for cell in row.cells)
-    notes = []
-    if layout.remarks:
-        numbers = [str(row.number) for row in layout.remarks]
-        shown = ", ".join(numbers[:_MOST_LISTED]) + ", …" * (len(numbers) > _MOST_LISTED)
-        notes.append(
-            f"Passed over text outside the table, in row{'s' * (len(numbers) > 1)} {shown}."
-        )
-    return Table(source, names, body, bool(header), remarks, reading, body, notes)

@@ -1,0 +1,84 @@
+import shlex
+
+import numpy as np
+import pytest
+
+import seitphr_tui as st
+from tests.data.helpers import MATRIX, PEOPLE, STARTS, labelled, pyramid, write
+
+NEW = ("new", "--contacts", "c.csv", "--population", "p.csv", "--out", "region.toml")
+CAPACITY = ("--icu-beds", 900, "--tests-per-week", 100_000)
+
+
+@pytest.fixture(autouse=True)
+def _tables(tmp_path):
+    write(tmp_path / "c.csv", labelled())
+    write(tmp_path / "p.csv", pyramid())
+
+
+def test_it_prints_what_it_understood_and_the_file_plans(cli):
+    result = cli(*NEW, *CAPACITY, "--r0", 3, "--name", 'A "[bold]" town')
+    printed = " ".join(result.out.split())
+    assert result.status == 0
+    for words in ("0-9, 10-19", "row = participant", f"{sum(PEOPLE):,}", "from reciprocal", "R₀ 3"):
+        assert words in printed
+    assert 'A "[bold]" town' in printed
+    assert cli("--batch", "--scenario", "region.toml", "--weeks", 12, "--json").json["cap_held"]
+
+
+def test_json_tells_what_was_written(cli):
+    document = cli(*NEW, *CAPACITY, "--groups", "0,18,40,70", "--size", 5e6, "--json").json
+    scenario = st.load_scenario("region.toml")
+    assert document["bands"] == STARTS
+    assert document["r0"] == pytest.approx(2.5)
+    assert document["size"] == scenario.population.size == 5e6
+    assert scenario.population.groups == ("0-17", "18-39", "40-69", "70+")
+    assert np.array_equal(document["beta"], scenario.transmission.beta)
+
+
+def test_the_recorded_command_makes_the_same_file(cli, tmp_path):
+    cli(*NEW[:2], tmp_path / "c.csv", *NEW[3:], *CAPACITY, "--transpose", "--name", "It's here")
+    text = (tmp_path / "region.toml").read_text("utf-8")
+    lines = [line[1:].rstrip("\\") for line in text.splitlines() if line.startswith("#   ")]
+    assert str(tmp_path) not in text
+    assert cli(*shlex.split(" ".join(lines))[1:], "--force").status == 0
+    assert (tmp_path / "region.toml").read_text("utf-8") == text
+
+
+def test_a_matrix_the_wrong_way_round_is_noticed(cli, tmp_path):
+    people = [sum(PEOPLE[a:b]) for a, b in ((0, 2), (2, 4), (4, 8), (8, 13), (13, 17))]
+    reciprocal = (np.array(MATRIX) + np.transpose(MATRIX)) * people / 1e6
+    write(tmp_path / "c.csv", labelled(reciprocal.T))
+    assert "Warning: turned round" in cli(*NEW, *CAPACITY).out
+    right = cli(*NEW, *CAPACITY, "--transpose", "--force", "--json")
+    assert right.json["reciprocity_gap"] == pytest.approx(0, abs=1e-12)
+    assert "Warning" not in right.err
+
+
+def test_no_tests_means_no_mass_testing(cli):
+    cli(*NEW, "--icu-beds", 900, "--tests-per-week", 0)
+    assert not st.load_scenario("region.toml").control.mass_testing
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("--r0", "nan"),
+        ("--icu-beds", -1),
+        ("--size", "1,5"),
+        ("--groups", "15,60"),
+        ("--groups", "0,4,...,80"),
+    ],
+)
+def test_bad_flags_are_named(cli, tmp_path, flags):
+    result = cli(*NEW, *CAPACITY, *flags)
+    assert (result.status, flags[0] in result.err) == (2, True)
+    assert not (tmp_path / "region.toml").exists()
+
+
+def test_nothing_is_written_over(cli, tmp_path):
+    write(tmp_path / "region.toml", "mine")
+    assert "--force" in cli(*NEW, *CAPACITY).err
+    assert cli(*NEW, *CAPACITY, "--out", "p.csv", "--force").status == 2
+    assert (tmp_path / "region.toml").read_text() == "mine"
+    assert (tmp_path / "p.csv").read_text().startswith("Age")
