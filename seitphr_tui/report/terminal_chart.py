@@ -101,6 +101,7 @@ class Chart:
     y_range: Range | None = None
     x_ticks: Callable[[Range, int], Ticks] | None = None  # from the range and the columns
     axis_style: str = "dim"
+    x_name: str = ""  # a short word, left of the ticks
     y_suffix: str = ""
     y_ticks: Callable[[Range, int], Ticks] | None = None  # from the range and the most that fit
     y_reach: Range | None = None  # cover this in place of the data, with ticks evenly spaced
@@ -153,6 +154,8 @@ def draw(chart: Chart, width: int, height: int, marker: Marker = "braille") -> T
     ticks = chart.x_ticks(x_range, columns) if chart.x_ticks else round_ticks(x_range, columns // 8)
     inside = [(x, label) for x, label in sorted(ticks) if x_range[0] <= x <= x_range[1]]
     placed = [(margin + 1 + canvas.column(x), label) for x, label in inside]
+    if chart.x_name:
+        placed.insert(0, (0, chart.x_name))
     return text.append(tick_line(placed, width), chart.axis_style)
 
 

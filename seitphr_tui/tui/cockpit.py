@@ -150,12 +150,17 @@ class Cockpit(Dashboard):
         if not (run.decisions or pinned):
             self.tell("There is nothing to save yet. Press space to decide a week.")
             return
-        with self._saving():
-            lines = [f"Saved in {keeper.save(run, pinned)}"] if run.decisions else []
-            if pinned and pinned is not run:
-                folder = keeper.folder_of(pinned) or keeper.save_apart(pinned)
-                lines.append(f"The pinned run is in {folder}")
-            self.tell("\n".join(lines))
+        self.tell("Saving…")
+
+        def save() -> None:
+            with self._saving():
+                lines = [f"Saved in {keeper.save(run, pinned)}"] if run.decisions else []
+                if pinned and pinned is not run:
+                    folder = keeper.folder_of(pinned) or keeper.save_apart(pinned)
+                    lines.append(f"The pinned run is in {folder}")
+                self.call_later(self.tell, "\n".join(lines))
+
+        self.workspace.in_background(save)
 
     @contextmanager
     def _saving(self) -> Iterator[None]:

@@ -74,8 +74,7 @@ def notes(scene: Scene, in_full: bool = False) -> Text:
     elif run.finished:
         lines += [(sentence, "") for sentence in words.outcome_sentences(run)]
         if not in_full:
-            figures = (f"{label} {value}" for label, value in words.summary_rows(run)[:-1])
-            lines.append((" · ".join(figures), inks.muted))
+            lines += [(f"{name}: {value}", inks.muted) for name, value in words.summary_rows(run)]
     else:
         warning = words.warning_text(run, decision)
         lines.append((warning, inks.bad))
@@ -129,7 +128,7 @@ def _contact_level(scenario: Scenario) -> str | None:
     level = scenario.observed.contact_level
     if level is None:
         return None
-    return f"Before the start, contacts stood at about {level:.0%} of their level with no measures."
+    return f"Just before the start, contacts were about {level:.0%} of those with no measures."
 
 
 def _belief(scene: Scene) -> str | None:

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from seitphr_tui.tui.scene import Scene
     from seitphr_tui.tui.session import Session
 
-SMALLEST = (60, 20)
+SMALLEST = (72, 20)
 _MARKERS: tuple["Marker", ...] = ("braille", "block", "ascii")
 _FIRST_TITLES = ("ICU", "δ contacts", "θ tests", "R_NGM")
 _COMPILING = "Compiling the kernels"

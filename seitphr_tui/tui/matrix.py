@@ -47,7 +47,7 @@ def kept_by_group_figure(scene: Scene) -> Figure:
     for members, ink, label, tag in by_group(scene, (1 - past).sum(axis=0)):
         series.append(scene.planned(as_steps(ahead[:, members].mean(axis=1)), ink))
         series += scene.history(as_steps(past[:, members].mean(axis=1), ink, label, tag))
-    return Figure("Share of contacts kept, by group", "By group", scene.chart(series, 1))
+    return Figure("Contacts kept, by group", "By group", scene.chart(series, 1))
 
 
 def glance_width(names: Sequence[str]) -> int:

@@ -10,6 +10,7 @@ from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
 from seitphr_tui.tui.scene import Figure, Scene, as_steps, by_day, by_group, highest
 
+_RECENT_WEEKS = 4
 _ROOM_OVER_CAP = 1.1
 _MOST_ROOM_FOR_BAND = 1.4
 
@@ -68,7 +69,7 @@ def delta_figure(scene: Scene) -> Figure:
     run, inks, series = scene.run, scene.inks, []
     if (level := run.scenario.observed.contact_level) is not None:
         series.append(
-            Series([scene.x_range[0], 0], [level] * 2, inks.text, "recent", dash="dashed")
+            Series([-_RECENT_WEEKS, 0], [level] * 2, inks.text, "recent", tag=inks.tag("r"))
         )
     if scene.pinned:
         series.append(scene.as_pinned(as_steps([week.delta for week in scene.pinned.decisions])))

@@ -101,7 +101,7 @@ def _present_charts(screen: Screen[None], scene: Scene, look: Look, tall: bool) 
         panel.display = number in shown
         if not panel.display:
             continue
-        name, key, alarm = "Share of contacts kept, by pair", Text(), False
+        name, key, alarm = "Contacts kept, by pair", Text(), False
         if (make := makers[number - 1]) is None:
             panel.show(partial(matrix.draw_matrix, scene))
         else:

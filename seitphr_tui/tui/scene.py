@@ -110,6 +110,7 @@ class Scene:
             self.x_range,
             x_ticks=self.ticks,
             axis_style=self.inks.muted,
+            x_name="" if self.run.scenario.start_date else "week",
             y_suffix=suffix,
             y_reach=None if top is None else (0, top),
         )

@@ -96,7 +96,7 @@ class CompareSheet(_Sheet):
         inks, comparison = scene.inks, compare([scene.pinned, scene.run])
         rows = [("", "PINNED", "THIS RUN"), *comparison.figure_rows()]
         if comparison.assumptions:
-            rows += [("", "", ""), *comparison.assumption_rows()]
+            rows += comparison.assumption_rows()
         parts: list[RenderableType] = [_table(rows, inks.muted, inks.pinned, inks.past)]
         if comparison.notes:
             parts.append(Text("\n".join(comparison.notes), inks.plan))

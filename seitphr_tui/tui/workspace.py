@@ -1,5 +1,6 @@
 """All that outlives the screen. Each part is made on first use: the first frame needs none."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,6 +23,7 @@ class Workspace:
     force: bool = False
     resumed_from: Path | None = None
     warn: Callable[[str], None] = field(default=lambda message: None)
+    _saving: threading.Thread | None = field(default=None, init=False)
 
     @property
     def scenario(self) -> Scenario:
@@ -37,8 +39,20 @@ class Workspace:
 
         return Session(self.start, self.worker, lambda message: self.warn(message))
 
-    @cached_property
+    def in_background(self, saving: Callable[[], None]) -> None:
+        """A long run takes too long to write for the keys to wait."""
+        self._saving = threading.Thread(target=saving)
+        self._saving.start()
+
+    @property
     def keeper(self) -> "Keeper":
+        """The keeper, once it has finished any save under way."""
+        if self._saving is not None:
+            self._saving.join()
+        return self._keeper
+
+    @cached_property
+    def _keeper(self) -> "Keeper":
         from seitphr_tui.tui.keeper import Keeper
 
         start, source = self.start, self.resumed_from

@@ -75,6 +75,16 @@ def test_a_resumed_run_is_written_back_and_ends_with_its_summary():
     assert not Path("runs").exists()
 
 
+def test_a_save_just_before_quitting_is_finished():
+    with terminal(APP, ".") as screen:
+        screen.read(PATIENCE, until="R_NGM")
+        screen.press(" ")
+        screen.read(PATIENCE, until="Week 1:")
+        screen.press("sq")
+        screen.read(PATIENCE, until="--resume runs/germany-spring-2020")
+    assert len(st.load_run("runs/germany-spring-2020").decisions) == 1
+
+
 def test_the_worker_ends_with_an_app_that_is_killed_mid_solve():
     slow = ("--preset", "germany-fine", "--strategy", "age", "--horizon", "104")
     with terminal((*APP, *slow), ".") as screen:

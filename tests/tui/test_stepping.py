@@ -44,6 +44,7 @@ async def test_a_long_solve_shows_its_progress_and_leaves_the_keys_alive():
 async def test_saving_stopping_and_restarting_do_not_wait_for_a_solve(week_24):
     async with using(week_24, worker=HELD) as user:
         await user.press("space", "s")
+        await user.until(lambda: "Saved in runs/germany-spring-2020" in user.told)
         assert_same_numbers(st.load_run("runs/germany-spring-2020"), week_24)
         await user.press("escape")
         assert not user.session.pending
@@ -122,6 +123,7 @@ async def test_a_pinned_run_is_drawn_compared_and_saved(week_24):
         await user.do("c", "u", "u", "l", "space", "space")
         await user.sees("━━ pinned", "look-ahead 52")
         await user.press("s")
+        await user.until(lambda: "The pinned run is in" in user.told)
         assert_same_numbers(st.load_run("runs/germany-spring-2020"), user.run)
         assert_same_numbers(st.load_run("runs/germany-spring-2020-2"), week_24)
         await user.press("c")
@@ -151,4 +153,4 @@ async def test_a_folder_that_cannot_be_written_is_reported(week_24):
     Path("out").write_text("a file")
     async with using(week_24, SMALL, folder=Path("out")) as user:
         await user.press("s")
-        assert "out is a file" in user.told
+        await user.until(lambda: "out is a file" in user.told)
