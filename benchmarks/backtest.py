@@ -26,14 +26,14 @@ ORIGINS = [date(2020, 9, 6) + AHEAD * step for step in range(15)]  # to 2021-03-
 METHODS = ("fit", "no change", "last week's growth")
 
 
-def errors(path: Path, reading: Reading, column: str | None, preset: str) -> Array:
+def errors(path: Path, reading: Reading, columns: list[str], preset: str) -> Array:
     """(forecasts, methods): relative errors, for each origin that the series can score."""
-    model, whole = Model.of(load_scenario(preset)), read_series(path, reading, column)
+    model, whole = Model.of(load_scenario(preset)), read_series(path, reading, columns)
     truth = dict(zip(whole.dates, whole.icu, strict=True))
     rows = []
     for origin in ORIGINS:
         if all(truth.get(day) for day in (origin - WEEK, origin, origin + AHEAD)):
-            fit = fit_series(model, read_series(path, reading, column, until=origin))
+            fit = fit_series(model, read_series(path, reading, columns, until=origin))
             today, growth = truth[origin], truth[origin] / truth[origin - WEEK]
             forecasts = [forecast(model, fit, 2)[AHEAD.days], today, today * growth**2]
             rows.append(np.abs(np.array(forecasts) / truth[origin + AHEAD] - 1))
@@ -47,7 +47,9 @@ def main(argv: list[str] | None = None) -> None:
     parser.usage = "%(prog)s FILE [options]"
     parser.add_argument("file", metavar="FILE", type=Path, help="a daily ICU series")
     parser.add_argument("--preset", metavar="NAME", help="the preset or scenario of one series")
-    parser.add_argument("--column", metavar="NAME", help="the column of patients")
+    parser.add_argument(
+        "--column", metavar="NAME", action="append", default=[], help="the column of patients"
+    )
     add_table_options(parser)
     args = parser.parse_args(argv)
     reading = reading_from(args)

@@ -38,16 +38,8 @@ examples:
 """
 
 _RECORDED = (
-    "preset",
-    "scenario",
-    "set",
-    "icu",
-    "column",
-    "where",
-    "until",
-    "decimal",
-    "dates",
-    "out",
+    *("preset", "scenario", "set", "strategy", "horizon", "lookahead", "weeks", "integrator"),
+    *("icu", "column", "where", "until", "decimal", "dates", "out"),
 )
 
 
@@ -55,7 +47,13 @@ def configure(parser: Parser) -> None:
     parser.usage = "%(prog)s --icu FILE --out FILE.toml [options]"
     add = parser.add_argument_group("the series").add_argument
     add("--icu", metavar="FILE", type=Path, required=True, help="patients in ICU, by date")
-    add("--column", metavar="NAME", help="the column of patients, if its name does not show it")
+    add(
+        "--column",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="the column of patients, if its name does not show it; repeat it to add several up",
+    )
     add("--until", metavar="DATE", help="use nothing later than this day, as in 2020-10-20")
     table_options.add_table_options(parser)
     add_scenario_options(parser)

@@ -205,7 +205,10 @@ def _with_numeric_header(table: Table) -> Table:
     """A first row of rising ages or indices over a square is a header, though it holds numbers."""
     cells = table.rows[0].cells
     size = len(table.rows) - 1
-    if size > 1 and len(cells) - size in (0, 1) and _rises(cells[-size:]):
+    corner = len(cells) == size + 1 and (
+        kind_of(cells[0]) != Kind.NUMBER or cells[1:] == table.cells(0)[1:]
+    )
+    if size > 1 and (corner or len(cells) == size) and _rises(cells[-size:]):
         return replace(
             table,
             names=["ages", *cells[-size:]][-len(cells) :],

@@ -136,6 +136,8 @@ class _Window:
 
     def _distrust(self, posterior: Posterior, observed: Array, noise: Array) -> Array:
         """Above 1 for a report that is far from the fit, and also from the reports around it."""
+        if _spacing(self.days) > DAYS_PER_WEEK:
+            return np.ones(len(observed))  # too far apart to vouch for each other
         errors = np.log((observed + _FLOOR_BEDS) / (self.predict(posterior.mean) + _FLOOR_BEDS))
         around = np.lib.stride_tricks.sliding_window_view(np.pad(errors, 2, "reflect"), 5)
         surprise = np.abs(errors - np.median(around, axis=1)) / noise
@@ -148,10 +150,15 @@ def _noise(days: Indices, observed: Array) -> Array:
     if len(logs) >= 2 * DAYS_PER_WEEK:
         # Third differences remove the smooth course and multiply white noise by √20.
         roughness = float(np.median(np.abs(np.diff(logs, n=3)))) / np.sqrt(20) / 0.6745
-    spacing = float(np.median(np.diff(days))) if len(days) > 1 else 1.0
     chance = _CHANCE / (observed + _FLOOR_BEDS)
     # A weekly value stands for its week, so it weighs as much as the days that it replaces.
-    return np.asarray(np.sqrt((max(roughness, _LEAST_NOISE) ** 2 + chance) / min(spacing, 4)))
+    return np.asarray(
+        np.sqrt((max(roughness, _LEAST_NOISE) ** 2 + chance) / min(_spacing(days), 4))
+    )
+
+
+def _spacing(days: Indices) -> float:
+    return float(np.median(np.diff(days))) if len(days) > 1 else 1.0
 
 
 def _contact_levels(logs: Array) -> Array:

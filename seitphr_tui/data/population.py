@@ -12,7 +12,7 @@ from seitphr_tui.data.cells import Kind, is_total, kind_of, plain
 from seitphr_tui.data.grid import Row
 from seitphr_tui.data.selection import require_one_row_each
 from seitphr_tui.data.table import Table, listed
-from seitphr_tui.data.totals import without_double_counts
+from seitphr_tui.data.totals import columns_to_add, total_column, without_double_counts
 from seitphr_tui.errors import quoted
 
 _MALE = r"m|males?|men|man|mannlich|manner|hommes?|maschi|hombres|mannen|popmale"
@@ -26,7 +26,6 @@ _SEXED_BAND = re.compile(
     rf"(?:({_MALE}|{_FEMALE}|t|total|both|pop|population)[ _.:]*)?(.+?)"
     rf"(?:[ _.:]+({_MALE}|{_FEMALE}|t|total|both))?"
 )
-_ROUNDING = 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,24 +180,8 @@ def _require_every_age(table: Table, column: int, bands: list[ages.Band]) -> Non
 def _people(table: Table, labels: set[int], columns: Sequence[str]) -> list[float]:
     chosen = sorted({table.column(name) for name in columns}) or _count_columns(table, labels)
     values = {at: table.whole_column(at, counts=True) for at in chosen}
-    if len(chosen) > 1:
-        total = _total_among(values)
-        if total is not None:
-            rest = listed(table.names[at] for at in chosen if at != total)
-            table.notes.append(
-                f"The total of the columns {rest} is {table.label(total)}, so it alone is "
-                "counted (--column NAME picks another)."
-            )
-            return values[total]
-        table.notes.append(f"Added up the columns {listed(table.names[at] for at in chosen)}.")
-    return [sum(row) for row in zip(*values.values(), strict=True)]
-
-
-def _total_among(values: dict[int, list[float]]) -> int | None:
-    total = max(values, key=lambda at: sum(values[at]))
-    rest = np.sum([column for at, column in values.items() if at != total], axis=0)
-    fits = np.abs(rest - values[total]).sum() <= _ROUNDING * rest.sum()
-    return total if fits and len(values) > 2 else None
+    added = [values[at] for at in columns_to_add(table, values)]
+    return [sum(row) for row in zip(*added, strict=True)]
 
 
 def _count_columns(table: Table, labels: set[int]) -> list[int]:
@@ -213,8 +196,8 @@ def _count_columns(table: Table, labels: set[int]) -> list[int]:
     )
     if len(numeric) <= 6:
         for trio in combinations(numeric, 3):
-            values = {at: [v or 0 for v in table.amounts(at, counts=True)] for at in trio}
-            if _total_among(values) is not None:
+            values = {at: table.amounts(at, counts=True) for at in trio}
+            if total_column(values) is not None:
                 return list(trio)
     if len(people) == 1:
         return people

@@ -44,7 +44,7 @@ def read_table(path: Path, reading: Reading) -> Table:
         raise _no_sheet(path, reading.region, list(layouts))
     [(name, layout)] = layouts.items()
     table = _table(f"{path}, sheet {quoted(name)}" if name else str(path), layout, reading)
-    if len(sheets) > 1:
+    if name:
         table.notes.append(f"Read the sheet {quoted(name)}, of {len(sheets)}.")
     return table
 

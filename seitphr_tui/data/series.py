@@ -14,7 +14,7 @@ from seitphr_tui.data.dates import numeric_date
 from seitphr_tui.data.reader import read_table, uncollected
 from seitphr_tui.data.selection import choice_needed, select_where
 from seitphr_tui.data.table import Reading, Table, listed
-from seitphr_tui.data.totals import without_double_counts
+from seitphr_tui.data.totals import columns_to_add, without_double_counts
 from seitphr_tui.errors import quoted
 from seitphr_tui.scenario.limits import MAX_OBSERVATIONS
 
@@ -45,7 +45,7 @@ class Series:
 
 @uncollected()
 def read_series(
-    path: Path, reading: Reading, column: str | None = None, until: date | None = None
+    path: Path, reading: Reading, columns: Sequence[str] = (), until: date | None = None
 ) -> Series:
     """Patients in intensive care on each day that has a whole figure, up to `until`."""
     [table] = select_where(read_table(path, reading))
@@ -62,24 +62,34 @@ def read_series(
             raise choice_needed(table, at)
 
     labels = _label_columns(table, table.dates(dated))
-    counted = table.column(column) if column else _occupancy_column(table, {dated, *labels})
-    if counted == dated or _RATE.fullmatch(plain(table.names[counted])):
-        raise table.error(
-            f"{table.label(counted)} is not a count of patients. Name one that is, with --column."
-        )
-    labels = [at for at in labels if at != counted]
-    table.notes.append(
-        f"Patients are read from {table.label(counted)}, and dates from {table.label(dated)}."
-    )
+    counted = sorted(set(map(table.column, columns))) or [
+        _occupancy_column(table, {dated, *labels})
+    ]
+    for at in counted:
+        if at == dated or _RATE.fullmatch(plain(table.names[at])):
+            raise table.error(
+                f"{table.label(at)} is not a count of patients. Name one that is, with --column."
+            )
+    labels = [at for at in labels if at not in counted]
+    read_from = " and ".join(map(table.label, counted))
+    table.notes.append(f"Patients are read from {read_from}, and dates from {table.label(dated)}.")
     table = without_repeats(table, table.dates(dated), labels)
-    days, values = table.dates(dated), table.amounts(counted, counts=True)
+    days, values = table.dates(dated), _patients(table, counted)
     for at in labels:
         kept = without_double_counts(table, at, days, values)
         table = table.keeping(compress(table.rows, kept))
         days, values = list(compress(days, kept)), list(compress(values, kept))
     by_day = daily_sums(table, labels, days, values)
-    _check_span(table, days, by_day, counted)
+    _check_span(table, days, by_day, counted[0])
     return Series(tuple(by_day), tuple(by_day.values()), tuple(table.notes))
+
+
+def _patients(table: Table, columns: list[int]) -> list[float | None]:
+    values = {at: table.amounts(at, counts=True) for at in columns}
+    if len(columns) == 1:
+        return values[columns[0]]
+    rows = zip(*(values[at] for at in columns_to_add(table, values)), strict=True)
+    return [None if None in row else sum(filter(None, row)) for row in rows]
 
 
 def _date_column(table: Table) -> int:

@@ -123,7 +123,7 @@ def _census_starts(table: Table, census: Census, starts: list[int], bands: str |
             f"{'the matrix has' if bands is None else '--bands gives'} {len(typed)} bands. Label "
             f"the rows, or give the first age of each with --bands; {_bands_example(count, None)}."
         )
-    origin = "the matrix's" if bands is None else "those of --bands"
+    origin = "the matrix's (--bands gives others)" if bands is None else "those of --bands"
     table.notes.append(f"Its rows are numbered or unlabelled, so their ages are {origin}.")
     return typed
 

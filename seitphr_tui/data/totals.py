@@ -1,62 +1,101 @@
 """Finding a total that stands beside its parts, so that nobody is counted twice."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 from seitphr_tui.data.cells import is_total
 from seitphr_tui.data.selection import EVERY, where_flag
-from seitphr_tui.data.table import Table
+from seitphr_tui.data.table import Table, listed
 from seitphr_tui.errors import quoted
 
+Sums = dict[str, dict[Hashable, float]]  # by label, then by day or age
+
 # How far a total may be from the sum of its parts, which often lack a few of unknown sex or place.
-_EXACT, _SURE, _SUSPECT = 1e-5, 0.02, 0.06
-_LEAST_FOR_TWO_TIERS = 6
+_EXACT, _ROUNDED, _SURE, _SUSPECT = 1e-5, 0.002, 0.02, 0.06
+_MANY_PARTS = 6
 
 
 def without_double_counts(
     table: Table, column: int, keys: Sequence[Hashable], values: Sequence[float | None]
 ) -> list[bool]:
-    """Which rows to keep: if one value of `column` marks the total of the others, only its rows."""
+    """Which rows to keep: where one value of `column` marks the others' total, only its rows."""
     labels = table.cells(column)
-    sums: dict[str, dict[Hashable, float]] = defaultdict(lambda: defaultdict(float))
+    sums: Sums = defaultdict(lambda: defaultdict(float))
     for label, key, value in zip(labels, keys, values, strict=True):
-        sums[label][key] += value or 0.0
+        if value is not None:
+            sums[label][key] += value
+    if len(sums) < 2:
+        return [True] * len(labels)
     sizes = {label: sum(by_key.values()) for label, by_key in sums.items()}
     ranked = sorted(sizes, key=lambda label: (sizes[label], is_total(label)), reverse=True)
-    if len(ranked) < 2:
-        return [True] * len(labels)
     total = next(filter(is_total, ranked), ranked[0])
-    parts: dict[Hashable, float] = defaultdict(float)
-    for label in ranked:
-        if label != total:
-            for key, value in sums[label].items():
-                parts[key] += value
-
-    def gap(tiers: int) -> float:
-        shared = parts.keys() & sums[total].keys()
-        size = sum(sums[total][key] for key in shared)
-        return sum(abs(sums[total][k] - parts[k] / tiers) for k in shared) / size if size else 1.0
-
-    # Two like halves, such as the sexes, are no total and part, unless a small rest fits exactly.
-    distance, third = gap(1), sizes[ranked[2]] if len(ranked) > 2 else 0.0
-    if third <= (0 if distance < _EXACT else _SUSPECT * sizes[total] / len(ranked)):
-        distance = 1.0
-    if len(ranked) >= _LEAST_FOR_TWO_TIERS and sizes[total] > 1.3 * sizes[ranked[1]]:
-        distance = min(distance, gap(2))  # a country, its regions and their districts
+    distance = _distance(sums, total, [sizes[label] for label in ranked])
     named = f"{quoted(total)} in {table.label(column)}"
-    if column in table.chosen and not is_total(total):
-        if distance <= _SUSPECT:
-            table.notes.append(f"Warning: {named} looks like the total of the rows added to it.")
-    elif is_total(total) or distance <= _SURE:
+    # One of a few places can hold half of everyone by chance; a code 0, or one of many, hardly.
+    by_chance = len(sums) < _MANY_PARTS and distance > _EXACT and total.strip("0.")
+    if distance <= _SURE and (is_total(total) or not (by_chance or column in table.chosen)):
         table.notes.append(
             f"{named} is the total of the other values there, so only its rows are counted "
             f"({where_flag(table, column, 'VALUE')} picks another)."
         )
-        return [label == total for label in labels]
-    elif distance <= _SUSPECT:
-        raise table.error(
-            f"{named} is within {distance:.0%} of the sum of the other values there, so it may be "
-            f"their total. Count it alone with {where_flag(table, column, total)}, or add them all "
-            f"up with {where_flag(table, column, EVERY)}."
-        )
+        pairs = zip(labels, keys, strict=True)
+        return [(label == total) == (key in sums[total]) for label, key in pairs]
+    if distance <= _SUSPECT or is_total(total):
+        if column not in table.chosen:
+            raise table.error(
+                f"{named} may be a total of other values there, but the sums do not quite agree. "
+                f"Count it alone with {where_flag(table, column, total)}, repeat that flag for "
+                f"each part, or add them all up with {where_flag(table, column, EVERY)}."
+            )
+        table.notes.append(f"Warning: {named} looks like a total of the rows added to it.")
     return [True] * len(labels)
+
+
+def _distance(sums: Sums, total: str, sizes: list[float]) -> float:
+    """How far `total` is from being the others' sum, as a share of it. `sizes` fall."""
+    parts: dict[Hashable, float] = defaultdict(float)
+    for label, by_key in sums.items():
+        if label != total and not is_total(label):
+            for key, value in by_key.items():
+                parts[key] += value
+    pairs = [(sums[total][key], part) for key, part in parts.items() if key in sums[total]]
+    size = sum(whole for whole, _ in pairs)
+    if size == 0:
+        return float(not is_total(total))
+
+    def gap(tiers: int) -> float:
+        return sum(abs(whole - part / tiers) for whole, part in pairs) / size
+
+    distance, third = gap(1), sizes[2] if len(sizes) > 2 else 0.0
+    if is_total(total):
+        # It says so itself, and may well hold more than the parts that are listed.
+        distance = 0.0 if sum(part for _, part in pairs) <= (1 + _SUSPECT) * size else 1.0
+    elif third <= (0 if distance < _EXACT else _SUSPECT * sizes[0] / len(sizes)):
+        distance = 1.0  # two like halves, such as the sexes, unless a small rest fits exactly
+    if len(sizes) >= _MANY_PARTS and sizes[0] > 1.3 * sizes[1]:
+        distance = min(distance, gap(2))  # a country, its regions and their districts
+    return distance
+
+
+def total_column(values: Mapping[int, Sequence[float | None]]) -> int | None:
+    """Of three columns or more, the one that is the sum of the others."""
+    total = max(values, key=lambda at: sum(filter(None, values[at])))
+    doubled = [2 * (value or 0) for value in values[total]]
+    row_sums = (sum(filter(None, row)) for row in zip(*values.values(), strict=True))
+    gap = sum(abs(a - b) for a, b in zip(doubled, row_sums, strict=True))
+    return total if len(values) > 2 and gap <= _ROUNDED * sum(doubled) / 2 else None
+
+
+def columns_to_add(table: Table, values: Mapping[int, Sequence[float | None]]) -> list[int]:
+    """All these columns, or only the one that is their total."""
+    total = total_column(values)
+    parts = listed(table.names[at] for at in values if at != total)
+    if total is not None:
+        table.notes.append(
+            f"The total of the columns {parts} is {table.label(total)}, so it alone is counted "
+            "(--column NAME picks another)."
+        )
+        return [total]
+    if len(values) > 1:
+        table.notes.append(f"Added up the columns {parts}.")
+    return list(values)

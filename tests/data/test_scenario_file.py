@@ -8,10 +8,13 @@ import seitphr_tui as st
 from seitphr_tui.data.scenario_file import scenario_text
 from seitphr_tui.scenario.loading import preset_names
 
-NAMES = some.text(some.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_size=30)
+AWKWARD = "a1 \"'\\#=[]δ東😀\u2028"
+NAMES = some.text(AWKWARD, min_size=1, max_size=30)
 
 
-@given(NAMES.filter(str.strip), some.text(max_size=30), some.floats(1e-3, 40))
+@given(
+    NAMES.filter(str.strip), some.text(AWKWARD + "\n\r\0\x7f", max_size=30), some.floats(1e-3, 40)
+)
 def test_a_written_scenario_reads_back_the_same(tmp_path_factory, name, remark, rate):
     changes = {
         "name": name,

@@ -11,8 +11,8 @@ DISTRICTS = {"01": 40, "2A": 17, "75": 90, "976": 5}
 
 @pytest.fixture
 def read(tmp_path):
-    def run(rows, column=None, until=None, **where):
-        return read_series(write(tmp_path / "t.csv", rows), Reading(where), column, until)
+    def run(rows, columns=(), until=None, **where):
+        return read_series(write(tmp_path / "t.csv", rows), Reading(where), columns, until)
 
     return run
 
@@ -73,11 +73,12 @@ def test_parts_and_totals(read, sizes):
     assert read(regions(*sizes)).icu == tuple(100 * (10 + at) for at in DAYS)
 
 
-def test_a_doubtful_total_is_asked_about(read):
-    rows = regions(("North", 60), ("South", 36), ("Utopia", 100))
+@pytest.mark.parametrize("south", [36, 39])
+def test_a_doubtful_total_is_asked_about(read, south):
+    rows = regions(("North", 60), ("South", south), ("Utopia", 100))
     with pytest.raises(InputError, match="--where region=Utopia"):
         read(rows)
-    assert read(rows, region=["*"]).icu[0] == 1960
+    assert read(rows, region=["*"]).icu[0] == 1600 + 10 * south
 
 
 def test_an_unlabelled_total_is_refused(read):
@@ -129,7 +130,8 @@ def test_the_column_is_found_or_asked_for(read):
         return [["day", *names], *([day(at), 100 + at, 200 + at] for at in DAYS)]
 
     assert read(table("ICU admissions", "In ICU")).icu[0] == 200
-    assert read(table("beds", "cases"), column="CASES").icu[0] == 200
+    assert read(table("beds", "cases"), columns=["CASES"]).icu[0] == 200
+    assert read(table("adults", "children"), columns=["adults", "3"]).icu[0] == 300
     with pytest.raises(InputError, match=r"'beds', 'cases'.*--column"):
         read(table("beds", "cases"))
 
@@ -145,3 +147,21 @@ def test_until_reads_nothing_later(read):
 def test_wards_that_agree_are_not_copies(read):
     rows = [[day(at), "North", count] for at in DAYS for count in (7, 7 + at % 2, 30)]
     assert read([*rows, rows[-1]]).icu == tuple(44 + at % 2 for at in DAYS)
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [
+        [("All Saints", 20), ("St Anne", 50), ("Harbour", 15)],
+        [("n1", 35), ("n2", 25), ("North total", 60), ("s1", 40), ("South total", 40)],
+    ],
+)
+def test_a_name_alone_does_not_make_the_total(read, sizes):
+    with pytest.raises(InputError, match="may be a total"):
+        read(regions(*sizes))
+
+
+def test_parts_stand_in_where_their_total_is_missing(read):
+    rows = regions(("North", 60), ("South", 40), ("Total", 100))
+    rows[3][2] = "NA"
+    assert read(rows[:-1]).icu == tuple(100 * (10 + at) for at in DAYS)

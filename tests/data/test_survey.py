@@ -227,3 +227,8 @@ def test_thousands_and_shares_need_a_size(read, title, counts):
 def test_bad_populations(read, rows, message):
     with pytest.raises(InputError, match=message):
         read(people=rows)
+
+
+def test_whole_numbers_that_happen_to_rise_are_no_header(read):
+    matrix = [[1, 2, 3], [4, 9, 1], [2, 1, 3]]
+    assert read(matrix, bands="0,15,60").contacts.tolist() == matrix
