@@ -8,6 +8,7 @@ from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.runs import words
 from seitphr_tui.runs.folder import Checkpoints
 from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.building import open_loop_weeks
 from seitphr_tui.scenario.schema import Scenario
 
 _STARTING = "Loading the kernels (the first run compiles them)"
@@ -38,6 +39,7 @@ def run_batch(start: Scenario | Run, folder: Path | None, args: Arguments) -> in
 
 
 def _open_loop(scenario: Scenario, args: Arguments) -> Run:
+    open_loop_weeks(scenario)
     if args.horizon or args.lookahead:
         output.note("An open loop sees the whole run, so --horizon and --lookahead do nothing.")
     with output.progress_bar(_STARTING, None) as bar:

@@ -1,5 +1,6 @@
 """An uncertain picture of the epidemic: a state, two factors, and how they may be off together."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from seitphr_tui.scenario.schema import IntegratorName
 
 TRANSMISSION, SEVERITY = -2, -1
 _LARGEST_FACTOR = 100.0
+_LARGEST_ERROR = math.log(_LARGEST_FACTOR)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +29,7 @@ class Estimate:
         return np.zeros(self.state.size + 2)
 
     def off_by(self, error: Array, root: Array | None = None) -> "Estimate":
-        factors = np.exp(np.clip(error, -np.log(_LARGEST_FACTOR), np.log(_LARGEST_FACTOR)))
+        factors = np.exp(np.minimum(np.maximum(error, -_LARGEST_ERROR), _LARGEST_ERROR))
         return Estimate(
             self.state * factors[:TRANSMISSION].reshape(self.state.shape),
             min(self.transmission * float(factors[TRANSMISSION]), _LARGEST_FACTOR),

@@ -46,7 +46,7 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, report: Callable[[]
         step, duals = found
         multipliers = np.maximum(-duals[size:], 0)
         gain = abs(gradient @ step) + multipliers @ np.abs(point.constraints)
-        lagrangians.append(point.objective - multipliers @ point.constraints)
+        lagrangians.append(point.objective - float(multipliers @ point.constraints))
         recent = lagrangians[-_STALL_ITERATIONS:]
         stalled = len(recent) == _STALL_ITERATIONS and max(recent) - min(recent) < _STALL_GAIN
         if converged := bool(gain < tolerance or stalled):

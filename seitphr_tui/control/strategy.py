@@ -1,6 +1,5 @@
 """The three strategies: how a week's controls map to (β, θ), their bounds and their cost."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +13,7 @@ from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Control
 # The trapezoid rule over a week's eight daily samples.
 WEEK_WEIGHTS = np.array([0.5, *[1.0] * (DAYS_PER_WEEK - 1), 0.5])
 _SATURATING_THETA = 0.3  # beyond this rate, more tests find fewer and fewer new cases
+_LEAST_WORTH = 0.06  # of that in the strictest week
 _THETA_CURVE = 3.0  # days: about the time that a tested case stays infectious
 
 
@@ -78,7 +78,7 @@ class Strategy:
         """Roughly how a day's cost curves in each control, once the caps are counted in.
 
         θ's own cost is linear. It curves through the epidemic's growth rate, in proportion to
-        what a little less growth is worth: the deepest cut in `controls`, or else κ.
+        what a little less growth is worth: the cut in contacts at that time, or else κ.
         """
         shares, contacts = self.model.shares, self.contacts
         flattening = 1 + self.theta(controls) / _SATURATING_THETA
@@ -87,7 +87,8 @@ class Strategy:
             curvature[:, contacts:] = 2 * _THETA_CURVE * self.model.size * shares / flattening
             return curvature
         whole = self.weights.sum()
-        cut = math.sqrt(((1 - controls[:, :contacts]) ** 2 @ self.weights).max() / whole)
+        cuts = np.sqrt((1 - controls[:, :contacts]) ** 2 @ self.weights / whole)
+        cut = np.maximum(cuts, _LEAST_WORTH * cuts.max())[:, None]
         worth = 4 * whole * cut * shares / flattening**2 + max(self.kappa, 1e-9 * whole)
         curvature[:, :contacts] = 2 * np.maximum(self.weights, 1e-9 * whole)
         curvature[:, contacts:] = _THETA_CURVE * worth / flattening

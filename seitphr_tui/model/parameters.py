@@ -1,6 +1,6 @@
 """A scenario's numbers as arrays. States are (groups, 11), in shares of the whole population."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -33,28 +33,30 @@ class Model:
     size: float
     shares: Array
     beta: Array  # with no measures
-    pi: Array  # (groups, 3): severe, mild, asymptomatic
     disease: Disease
+    packed: Array  # the rates and π, in the kernels' order
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Model":
         shares = np.array(scenario.population.shares)
+        disease = scenario.disease
+        pi = reproduction.course_shares(disease)
         return cls(
             scenario.population.size,
             shares / shares.sum(),
             np.array(scenario.transmission.beta),
-            reproduction.course_shares(scenario.disease),
-            scenario.disease,
+            disease,
+            np.append([getattr(disease, name) for name in RATE_NAMES], pi),
         )
 
     @property
     def groups(self) -> int:
         return len(self.shares)
 
-    @cached_property
-    def packed(self) -> Array:
-        """The rates and π, in the kernels' order."""
-        return np.append([getattr(self.disease, name) for name in RATE_NAMES], self.pi)
+    @property
+    def pi(self) -> Array:
+        """(groups, 3): the shares of severe, mild and asymptomatic cases."""
+        return self.packed[len(RATE_NAMES) :].reshape(-1, 3)
 
     @cached_property
     def _contact_weights(self) -> Array:
@@ -65,8 +67,12 @@ class Model:
         """The model with π^S times `factor`, the difference taken from π^A."""
         if factor == 1:
             return self
-        moved = np.minimum((factor - 1) * self.pi[:, 0], self.pi[:, 2])
-        return replace(self, pi=self.pi + np.outer(moved, [1, 0, -1]))
+        model = Model(self.size, self.shares, self.beta, self.disease, self.packed.copy())
+        severe, _, silent = model.pi.T
+        moved = np.minimum((factor - 1) * severe, silent)
+        severe += moved
+        silent -= moved
+        return model
 
     def mean_factor(self, factors: Array) -> Array:
         """δ for contact factors (..., G, G): mean contacts over those with no measures."""

@@ -102,7 +102,9 @@ def simulate_weeks(
     room = _USUAL_STEPS_PER_WEEK * weeks
     while True:
         steps = np.empty(room)
-        taken = integrate(tableau, fixed, tolerance, inputs, model.packed, flat_states, loads, steps)
+        taken = integrate(
+            tableau, fixed, tolerance, inputs, model.packed, flat_states, loads, steps
+        )
         if taken <= room:
             return Trajectory(model, inputs, states, loads, tableau, steps[:taken])
         room = taken

@@ -1,19 +1,17 @@
 """The one closed loop: the app, `--batch` and `run_mpc` all drive it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import msgspec
 from numpy.typing import ArrayLike
 
-from seitphr_tui.control.briefing import PastWeek
-from seitphr_tui.control.controller import Controller, Override, Proposal, automatic_floor
-from seitphr_tui.control.estimator import Estimator
+from seitphr_tui.control.controller import Controller, Override, Proposal
 from seitphr_tui.control.outcomes import Forecast
-from seitphr_tui.control.strategy import Strategy
 from seitphr_tui.errors import InputError
-from seitphr_tui.runs.changes import scenario_in, validated_change
+from seitphr_tui.runs.advisor import Advisor, Progress, with_floor
+from seitphr_tui.runs.changes import validated_change
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.manual import checked_factors, checked_theta
 from seitphr_tui.runs.run import Run
@@ -22,8 +20,6 @@ from seitphr_tui.runs.world import Measures, World
 from seitphr_tui.scenario.limits import MAX_HORIZON, MAX_WEEKS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.values import whole
-
-Progress = Callable[[str], None]
 
 
 class ClosedLoop:
@@ -37,7 +33,7 @@ class ClosedLoop:
     def __init__(self, start: Scenario | Run, *, progress: Progress | None = None) -> None:
         if not isinstance(start, Scenario | Run):
             raise InputError("A loop starts from a scenario or a run. Call load_scenario first.")
-        self._progress = progress or (lambda words: None)
+        self._progress = progress
         self._go_to(start if isinstance(start, Run) else Run(start))
 
     @property
@@ -105,9 +101,7 @@ class ClosedLoop:
     def _go_to(self, run: Run) -> None:
         self._run = run
         self._world = World(run.current_scenario)
-        self._strategy: Strategy | None = None
-        self._estimator = Estimator()
-        self._past: list[PastWeek] = []
+        self._advisor = Advisor(self._world, self._progress)
 
     def _override(self, delta: Any, theta: Any, factors: Any, weeks: Any) -> Override | None:
         self._refuse_if_finished()
@@ -147,37 +141,10 @@ class ClosedLoop:
 
     def _propose(self, manual: Override | None) -> tuple[Controller, Proposal]:
         with one_blas_thread():
-            controller = self._controller(f"Planning week {self.week}")
+            self._run = with_floor(self._run, self._progress)
+            controller = self._advisor.controller(self._run, f"Planning week {self.week}")
             previous = self._run.decisions[-1].forecast if self._run.decisions else None
             return controller, controller.propose(previous, manual)
-
-    def _controller(self, task: str) -> Controller:
-        world, decisions = self._world, self._run.decisions
-        briefing = world.briefing(self.week)
-        if self._strategy is None:
-            self._strategy = Strategy.of(briefing.model, briefing.control, self._floor())
-        self._past += map(world.past_week, decisions[len(self._past) :])
-        estimate = self._estimator.estimate(briefing, self._past, world.feedback(decisions))
-        return Controller(briefing, self._strategy, estimate, self._reporter(task))
-
-    def _floor(self) -> float:
-        run = self._run
-        floor = run.floor_in_force
-        if floor is None:
-            at_the_start = World(scenario_in(1, run.scenario, run.changes)).briefing(1)
-            floor = automatic_floor(at_the_start, self._reporter("Finding the contact floor"))
-            self._run = replace(run, contact_floor=floor)
-        return floor
-
-    def _reporter(self, task: str) -> Callable[[], None]:
-        iterations = 0
-
-        def report() -> None:
-            nonlocal iterations
-            iterations += 1
-            self._progress(f"{task}, iteration {iterations}")
-
-        return report
 
 
 def _count(name: str, value: Any, low: int, high: int) -> int:

@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seitphr_tui.control.outcomes import Status
-from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array
+from seitphr_tui.runs.advisor import Advisor, Progress, with_floor
 from seitphr_tui.runs.decision import Decision
-from seitphr_tui.runs.loop import ClosedLoop, Progress
+from seitphr_tui.runs.loop import ClosedLoop
 from seitphr_tui.runs.manual import checked_factors, checked_theta
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
 from seitphr_tui.runs.world import Measures, World
-from seitphr_tui.scenario.limits import MAX_OPEN_LOOP_WEEKS
+from seitphr_tui.scenario.building import open_loop_weeks
 from seitphr_tui.scenario.schema import Scenario
 
 
@@ -29,18 +29,14 @@ def run_mpc(scenario: Scenario) -> Run:
 
 def solve_open_loop(scenario: Scenario, *, progress: Progress | None = None) -> Run:
     """Plan all the weeks at once, then follow that plan whatever happens."""
-    loop = ClosedLoop(scenario, progress=progress)
-    weeks = scenario.control.weeks
-    if weeks > MAX_OPEN_LOOP_WEEKS:
-        raise InputError(
-            f"An open loop of {weeks} weeks is past the limit of {MAX_OPEN_LOOP_WEEKS}. "
-            "Lower control.weeks, or use the closed loop with a look-ahead."
-        )
+    weeks = open_loop_weeks(scenario)
     with one_blas_thread():
-        proposal = loop._controller(f"Planning {weeks} weeks").propose_open_loop(weeks)
+        run = with_floor(Run(scenario), progress)
+        controller = Advisor(World(scenario), progress).controller(run, f"Planning {weeks} weeks")
+        proposal = controller.propose_open_loop(weeks)
     plan, status = proposal.forecast, proposal.status
     decisions = _follow(scenario, zip(plan.factors, plan.theta, strict=True), status, rationed=True)
-    return replace(loop.run, decisions=decisions, kind="open_loop")
+    return replace(run, decisions=decisions, kind="open_loop")
 
 
 def simulate(

@@ -37,6 +37,16 @@ def changed(scenario: Scenario, values: Mapping[str, Any], source: str = "") -> 
     return build([(source, scenario.as_tables()), (source, values)])
 
 
+def open_loop_weeks(scenario: Scenario) -> int:
+    """The scenario's weeks, if they are few enough to plan at once."""
+    if (weeks := scenario.control.weeks) > limits.MAX_OPEN_LOOP_WEEKS:
+        raise InputError(
+            f"An open loop of {weeks} weeks is past the limit of {limits.MAX_OPEN_LOOP_WEEKS}. "
+            "Lower control.weeks, or use the closed loop with a look-ahead."
+        )
+    return weeks
+
+
 def _nest(flat: Mapping[str, Any]) -> dict[str, Any]:
     tables: dict[str, Any] = {}
     for key, value in flat.items():

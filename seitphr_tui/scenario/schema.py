@@ -67,7 +67,7 @@ class Control(Table, frozen=True):
     integrator: IntegratorName = "rk4"
     feedback: Literal["state", "reports"] = "state"
     learning: bool = True
-    caution: float = 2.0
+    caution: float = 3.0
 
     @property
     def caps_tests(self) -> bool:

@@ -1,0 +1,1 @@
+"""Speed, memory and robustness, as ratios to a peer in the same run. See docs/benchmarks.md."""

@@ -1,0 +1,38 @@
+"""The solver on 500 seeded random scenarios, judged by an independent model."""
+
+import time
+from collections import Counter
+
+import seitphr_tui as st
+from seitphr_tui.studies.workers import Failure, map_items
+from tests.random_scenarios import draw, faults
+
+SEEDS = range(500)
+
+
+def trial(seed: int) -> tuple[float, Counter[str], list[str]]:
+    started = time.perf_counter()
+    run = st.run_mpc(draw(seed))
+    seconds = time.perf_counter() - started
+    return seconds, Counter(week.status for week in run.decisions), faults(run)
+
+
+def main() -> None:
+    statuses: Counter[str] = Counter()
+    seconds, failed = {}, 0
+    for position, outcome in map_items(trial, SEEDS):
+        seed = SEEDS[position]
+        if isinstance(outcome, Failure):
+            found = [outcome.message]
+        else:
+            seconds[seed], counts, found = outcome
+            statuses += counts
+        failed += bool(found)
+        for fault in found:
+            print(f"seed {seed}: {fault}", flush=True)
+    ranked = sorted(seconds, key=seconds.__getitem__)
+    print(f"{failed} of {len(SEEDS)} scenarios failed. Decisions: {dict(statuses)}")
+    slowest = ", ".join(f"{seconds[seed]:.0f} s (seed {seed})" for seed in ranked[:-4:-1])
+    print(f"A run: median {seconds[ranked[len(ranked) // 2]]:.1f} s; slowest {slowest}")
+    if failed:
+        raise SystemExit(1)

@@ -1,0 +1,80 @@
+import re
+
+import numba
+import numpy as np
+import pytest
+
+from seitphr_tui.kernels.differences import PERTURBATION
+from seitphr_tui.kernels.lanes import LANES
+from seitphr_tui.kernels.seitphr import right_hand_side
+from seitphr_tui.model.simulation import simulate_weeks, weekly_inputs
+from tests import reference
+from tests.kernels.test_integration import case
+
+WEEKS, GROUPS = 5, 3
+
+
+def complex_step(scenario, start, inputs, change):
+    """d loads along `change`, through eight RK4 steps a day in complex arithmetic."""
+    pi, h = reference.course_shares(scenario), 1 / 8
+    inputs = inputs + 1e-30j * change
+    x, weeks = start + 0j, []
+    for week in inputs:
+        controls = week[:-GROUPS].reshape(GROUPS, GROUPS), week[-GROUPS:]
+        days = [x]
+        for step in range(1, 57):
+            k1 = reference.slope(scenario, pi, x, *controls)
+            k2 = reference.slope(scenario, pi, x + h / 2 * k1, *controls)
+            k3 = reference.slope(scenario, pi, x + h / 2 * k2, *controls)
+            x = x + h / 6 * (
+                k1 + 2 * k2 + 2 * k3 + reference.slope(scenario, pi, x + h * k3, *controls)
+            )
+            days += [x] * (step % 8 == 0)
+        weeks.append(days)
+    loads = reference.loads(scenario, np.array(weeks), inputs[:, -GROUPS:])
+    return loads.imag / 1e-30 / scenario.population.size
+
+
+@pytest.mark.parametrize("integrator", ["rk4", "rk45"])
+def test_matches_a_complex_step_derivative(integrator):
+    scenario, model, start, betas, thetas = case(4, GROUPS, WEEKS, **{"initial.exposed": 2e6})
+    random = np.random.default_rng(0)
+    inputs = weekly_inputs(betas, thetas)
+    directions = np.vstack([random.uniform(0, 1, 12), np.eye(12)[[1, 3, 10]]])
+    transmission = random.uniform(0.8, 1.3, WEEKS)
+    # More than one tile, a last tile that is not full, and blocks of several weeks.
+    variables = np.array(
+        [(d, first, end) for first, end in ((0, 1), (1, 3), (3, 5)) for d in range(4)]
+    )
+    trajectory = simulate_weeks(model, start, inputs, integrator, steps_per_day=8)
+    size, weights = trajectory.loads.size, random.normal(size=trajectory.loads.shape)
+    row_of = np.arange(size).reshape(trajectory.loads.shape)
+    ours = trajectory.derivatives(directions, transmission, variables, row_of, size, weights)
+
+    for column, (direction, first, end) in zip(ours.T, variables, strict=True):
+        change = np.zeros_like(inputs)
+        change[first:end] = directions[direction]
+        change[:, :-GROUPS] *= transmission[:, None]
+        exact = complex_step(scenario, start, inputs, change)
+        for kind, found in enumerate(column[:-1].reshape(exact.shape)):
+            # A forward difference carries the rounding that the steps gather, over its own step.
+            gathered = 3 * np.sqrt(len(trajectory.steps)) * np.spacing(trajectory.loads[kind].max())
+            rounding = gathered / PERTURBATION
+            truncation = 2e-6 * np.abs(exact[kind]).max()
+            np.testing.assert_allclose(found, exact[kind], atol=rounding + truncation)
+            assert not found[:first].any()
+        assert column[-1] == pytest.approx(weights.ravel() @ column[:-1], rel=1e-9)
+
+
+def test_lanes_compile_to_vector_instructions():
+    @numba.njit
+    def call(x, inputs, disease, infectious, out):
+        right_hand_side(x, inputs, disease, infectious, out)
+
+    def packed_multiplications(*lanes):
+        x, inputs, infectious, out = (np.ones((rows, *lanes)) for rows in (11, 2, 1, 11))
+        call(x, inputs, np.ones(11), infectious, out)
+        assembly = call.inspect_asm(call.signatures[-1])
+        return len(re.findall(r"mulpd|fn?m(?:add|sub)\d+pd|fm(?:ul|la)[^\n]*\.2d", assembly))
+
+    assert packed_multiplications(LANES) > packed_multiplications() + 15
