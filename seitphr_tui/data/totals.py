@@ -27,12 +27,12 @@ def without_double_counts(
     if len(sums) < 2:
         return [True] * len(labels)
     sizes = {label: sum(by_key.values()) for label, by_key in sums.items()}
-    ranked = sorted(sizes, key=lambda label: (sizes[label], is_total(label)), reverse=True)
+    ranked = sorted(sizes, key=lambda label: (sizes[label], _is_zero(label)), reverse=True)
     total = next(filter(is_total, ranked), ranked[0])
     distance = _distance(sums, total, [sizes[label] for label in ranked])
     named = f"{quoted(total)} in {table.label(column)}"
     # One of a few places can hold half of everyone by chance; a code 0, or one of many, hardly.
-    by_chance = len(sums) < _MANY_PARTS and distance > _EXACT and total.strip("0.")
+    by_chance = len(sums) < _MANY_PARTS and distance > _EXACT and not _is_zero(total)
     if distance <= _SURE and (is_total(total) or not (by_chance or column in table.chosen)):
         table.notes.append(
             f"{named} is the total of the other values there, so only its rows are counted "
@@ -43,12 +43,17 @@ def without_double_counts(
     if distance <= _SUSPECT or is_total(total):
         if column not in table.chosen:
             raise table.error(
-                f"{named} may be a total of other values there, but the sums do not quite agree. "
+                f"{named} may be a total of other values there, but the sums do not settle it. "
                 f"Count it alone with {where_flag(table, column, total)}, repeat that flag for "
                 f"each part, or add them all up with {where_flag(table, column, EVERY)}."
             )
         table.notes.append(f"Warning: {named} looks like a total of the rows added to it.")
     return [True] * len(labels)
+
+
+def _is_zero(label: str) -> bool:
+    """Registers give the whole the code 0, and its parts the codes from 1."""
+    return label != "" and not label.strip("0.")
 
 
 def _distance(sums: Sums, total: str, sizes: list[float]) -> float:
@@ -67,9 +72,11 @@ def _distance(sums: Sums, total: str, sizes: list[float]) -> float:
         return sum(abs(whole - part / tiers) for whole, part in pairs) / size
 
     distance, third = gap(1), sizes[2] if len(sizes) > 2 else 0.0
+    holds_them = sum(part for _, part in pairs) <= (1 + _SUSPECT) * size
     if is_total(total):
-        # It says so itself, and may well hold more than the parts that are listed.
-        distance = 0.0 if sum(part for _, part in pairs) <= (1 + _SUSPECT) * size else 1.0
+        distance = 0.0 if holds_them else 1.0  # it may well hold more than the parts listed
+    elif _is_zero(total) and len(sizes) > 2:
+        distance = min(distance, _SUSPECT) if holds_them else distance
     elif third <= (0 if distance < _EXACT else _SUSPECT * sizes[0] / len(sizes)):
         distance = 1.0  # two like halves, such as the sexes, unless a small rest fits exactly
     if len(sizes) >= _MANY_PARTS and sizes[0] > 1.3 * sizes[1]:

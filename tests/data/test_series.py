@@ -165,3 +165,14 @@ def test_parts_stand_in_where_their_total_is_missing(read):
     rows = regions(("North", 60), ("South", 40), ("Total", 100))
     rows[3][2] = "NA"
     assert read(rows[:-1]).icu == tuple(100 * (10 + at) for at in DAYS)
+
+
+def test_a_total_in_a_place_where_all_patients_are_men(read):
+    rows = [[day(at), sex, at * (sex < 2)] for at in DAYS for sex in (1, 2, 0)]
+    assert read([["jour", "sexe", "rea"], *rows]).icu == tuple(DAYS)
+
+
+def test_a_code_0_well_above_its_parts_is_asked_about(read):
+    rows = [[day(at), sex, count + at] for at in DAYS for sex, count in enumerate((90, 40, 10))]
+    with pytest.raises(InputError, match="--where sexe=0"):
+        read([["jour", "sexe", "rea"], *rows])
