@@ -113,7 +113,7 @@ def key_latencies(flags: Sequence[str], folder: str) -> dict[bool, list[float]]:
             if opens_dialog:  # which pauses
                 screen.read(0.2)
                 screen.press(ESCAPE)
-                screen.read(10, until="Decisions")
+                screen.read(0.6)  # a key too soon after would read as alt and that key
                 screen.press("p")
             elif key == "v":  # on round to the first view
                 screen.press("v" * (1 + ("age" in flags)))

@@ -237,7 +237,7 @@ class _Canvas:
         series = series[-_COLOURS:]
         figure = plotext.figure
         plotext.terminal.limit(False, False)
-        figure.clear()
+        figure.clear.data()
         figure.plot_size(self._columns, self._rows).axes(False).canvas("default")
         figure.ruler(0).lim(0, self._width).alignment("edge").frequency(0)
         figure.ruler(1).lim(0, self._height).alignment("edge").frequency(0)
@@ -249,6 +249,8 @@ class _Canvas:
             for dots, joined in self._strokes(one):
                 if dots.size:
                     signal = figure.signal(*(dots + 0.5).T.tolist(), marker=marker)
+                    # A quarter of the time would go on finding our colours, for a cycle unused.
+                    signal._get_unique_pixels = list
                     figure.draw(signal.lines() if joined else signal)
             if one.tag and one.shape != "points":
                 tags += [(dot, one) for dot in self._tag_dots(one, number)]

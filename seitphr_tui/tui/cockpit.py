@@ -51,7 +51,7 @@ class Cockpit(Dashboard):
     async def _open(self, dialog: Screen[Any], then: Any = None) -> None:
         self.session.pause()
         self.app.clear_notifications()
-        self.redraw()
+        self.hold_drawing()
         await self.app.push_screen(dialog, then)
 
     def action_step(self) -> None:

@@ -47,7 +47,7 @@ class Dashboard(Screen[None]):
         self.zoom: int | None = None
         self.selected: int | None = None  # a past week; None follows the run
         self._drawn: tuple[object, ...] = ()
-        self._next_drawing = self._idle_at = self._ready_at = time.monotonic()
+        self._next_drawing = self._held_until = self._idle_at = self._ready_at = time.monotonic()
 
     @cached_property
     def session(self) -> "Session":
@@ -108,14 +108,22 @@ class Dashboard(Screen[None]):
 
     def hear_worker(self) -> None:
         self.session.receive()
-        if time.monotonic() >= self._next_drawing or not self.session.pending:
+        if not self.session.pending or time.monotonic() >= self._next_drawing:
+            self._redraw_unless_held()
+
+    def hold_drawing(self) -> None:
+        """Let a dialog that is opening be painted before any week that arrives meanwhile."""
+        self._held_until = time.monotonic() + _QUIET_SECONDS
+
+    def _redraw_unless_held(self) -> None:
+        if time.monotonic() >= self._held_until:
             self.redraw()
 
     def _beat(self) -> None:
         self.session.tick()
         if self.session.ready or self.session.broken:
             self._ready_at = time.monotonic()
-        self.redraw()
+        self._redraw_unless_held()
 
     def redraw(self) -> None:
         """Bring the screen up to date. This costs little when nothing has changed."""
