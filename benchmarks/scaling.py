@@ -31,7 +31,8 @@ class Measured:
     document: dict[str, object]
 
 
-def measure(*words: object) -> Measured:
+def measure(*words: object, watch_memory: bool = True) -> Measured:
+    """Watching the memory takes a little of a core, which two busy workers would miss."""
     with tempfile.TemporaryDirectory() as scratch:
         folder, printed = Path(scratch, "out"), Path(scratch, "printed.json")
         command = [sys.executable, "-m", "seitphr_tui", *map(str, words), "--json", "--out", folder]
@@ -40,7 +41,7 @@ def measure(*words: object) -> Measured:
             printed.open("w") as stdout,
             subprocess.Popen(command, stdout=stdout, stderr=subprocess.DEVNULL) as program,
         ):
-            while program.poll() is None:
+            while watch_memory and program.poll() is None:
                 peak = max(peak, _resident_bytes(program.pid))
                 with suppress(subprocess.TimeoutExpired):
                     program.wait(_SAMPLE_SECONDS)
@@ -63,9 +64,8 @@ def _resident_bytes(pid: int) -> int:
 
 def two_workers() -> str:
     beds = ",".join(str(8000 + 40 * step) for step in range(SWEEP_RUNS))
-    one, two = (
-        measure("sweep", "--vary", f"capacity.icu_beds={beds}", "--jobs", n) for n in (1, 2)
-    )
+    sweep = ("sweep", "--vary", f"capacity.icu_beds={beds}")
+    one, two = (measure(*sweep, "--jobs", jobs, watch_memory=False) for jobs in (1, 2))
     if one.document != two.document:
         raise RuntimeError("the results depend on the number of workers")
     return (

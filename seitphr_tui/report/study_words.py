@@ -33,6 +33,7 @@ def shortened(name: str, longest: int) -> str:
 def setting_text(value: Any) -> str:
     """Whole numbers get their commas, unless they are as long as a seed."""
     text = f"{value:,}" if type(value) is int and abs(value) < 1e12 else value_text(value)
+    text = f"{{{text}}}" if isinstance(value, dict) else text
     return text if text.isprintable() else quoted(text)
 
 

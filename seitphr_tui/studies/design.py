@@ -103,7 +103,7 @@ class Source:
 
     @classmethod
     def read(cls, path: Path, overrides: Mapping[str, Any]) -> "Source":
-        return cls(tuple(read_layers(path, ())), flatten(overrides), path.stem)
+        return cls(tuple(read_layers(path)), flatten(overrides), path.stem)
 
     def scenario(self, settings: Mapping[str, Any]) -> Scenario:
         return build([*self.layers, ("", {**self.overrides, **settings})], self.default_name)

@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 
 from seitphr_tui.errors import InputError
+from seitphr_tui.studies.warm_up import load_solver
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = Path(__file__).parent / "samples"
@@ -31,7 +32,14 @@ def surroundings(_):
     import numpy  # noqa: F401
     from threadpoolctl import threadpool_info
 
-    return os.getpid(), {pool["num_threads"] for pool in threadpool_info()}
+    return os.getpid(), {
+        pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"
+    }
+
+
+def surroundings_of_a_run(item):
+    load_solver()
+    return surroundings(item)
 
 
 def start(*words, **options):

@@ -12,7 +12,14 @@ import pytest
 from seitphr_tui.errors import InputError
 from seitphr_tui.studies import dask_workers
 from seitphr_tui.studies.workers import Failure, map_items
-from tests.studies.helpers import ROOT, SHORT, square_or_fail, start, wait_until
+from tests.studies.helpers import (
+    ROOT,
+    SHORT,
+    square_or_fail,
+    start,
+    surroundings_of_a_run,
+    wait_until,
+)
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
@@ -35,6 +42,7 @@ class Cluster(ExitStack):
     def _start(self, program, *words):
         settings = {
             "PYTHONPATH": str(ROOT),
+            "OPENBLAS_NUM_THREADS": "2",
             "DASK_TEMPORARY_DIRECTORY": str(self.folder),
             "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0",
         }
@@ -66,6 +74,11 @@ def test_a_cluster_gives_the_numbers_of_local_processes(cli, cluster):
     assert remote.status == 0
     assert remote.json == cli(*sweep, "--jobs", 1).json
     assert [bool(run["cost"]) for run in remote.json["runs"]] == [True, False, True, True, True]
+
+
+def test_a_threaded_worker_keeps_one_blas_thread_between_runs(cluster):
+    [(_, (_, threads))] = map_items(surroundings_of_a_run, [0], scheduler=cluster.address)
+    assert threads <= {1}
 
 
 def test_an_exception_takes_only_its_own_item(cluster):
