@@ -77,8 +77,9 @@ def terminal(command: Sequence[str], folder: str | os.PathLike[str]) -> Iterator
     size = {"COLUMNS": str(SIZE[0]), "LINES": str(SIZE[1])}
     environment = {**os.environ, **size, "TERM": "xterm-256color", "COLORTERM": "truecolor"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
-    streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs}
-    process = subprocess.Popen(command, cwd=folder, env=environment, **streams)
+    process = subprocess.Popen(
+        command, cwd=folder, env=environment, stdin=theirs, stdout=theirs, stderr=theirs
+    )
     try:
         yield Terminal(ours, process)
     finally:
