@@ -63,7 +63,7 @@ class LeastHarmProblem(ShootingProblem):
 
     def __init__(self, problem: ShootingProblem, kind: int, swamped: NDArray[np.bool_]) -> None:
         vars(self).update(vars(problem))
-        self.kind = kind
+        self.kind, self.charges_kappa = kind, False
         self.limits, self.upper = problem.limits.copy(), problem.upper.copy()
         _stop_mass_testing(problem, self.upper, swamped)
         self.limits[TESTS, swamped] = NO_LIMIT

@@ -50,14 +50,23 @@ def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) 
         if plan := _verified(problem, nothing):
             return plan
 
-    start = idle
     if previous is not None:
-        start = starts.shifted(problem, previous)
-        trajectory = problem.predict(start)
+        return _plan_from(problem, starts.shifted(problem, previous), report)
+    plan = _plan_from(problem, idle, report)
+    if problem.blocks.max() > 1 and plan.status == "optimal":
+        # Only a first plan can tell the price of the time beyond a look-ahead.
+        return _plan_from(problem, problem.in_blocks(plan.controls), report)
+    return plan
+
+
+def _plan_from(problem: ShootingProblem, start: Array, report: Report) -> Plan:
+    trajectory = problem.predict(start)
+    is_warm = (start != problem.no_measures[0]).any()
+    if is_warm:
         _price_time(problem, start, trajectory)
     _forgive_what_is_too_late(problem, start, trajectory)
     usage = trajectory.loads / problem.limits
-    if (start != idle).any() and usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
+    if is_warm and usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
         solution = solve(problem, start, trajectory, report)
         if solution.converged and (plan := _verified(problem, solution)):
             return plan

@@ -51,6 +51,7 @@ class ShootingProblem:
         self._scale[:, : outlook.model.groups**2] = outlook.transmission[:, None]
         self._weights = np.zeros_like(self.caps)
         self._fixed_cost = 0.0
+        self.charges_kappa = not strategy.counts_tests
         if strategy.counts_tests:
             self._weights[TESTS] = outlook.model.size * WEEK_WEIGHTS
 

@@ -16,8 +16,7 @@ _MAX_ITERATIONS = 60
 _MAX_RESTORATIONS = 6
 _MAX_PIVOTS = 5000
 _FEASIBLE = 5e-6
-# The share of each violation that a step may keep, and the tolerance on the linearised limits.
-_ATTEMPTS = ((0.0, 3e-7), (0.0, 3e-6), (0.5, 3e-6), (1.0, 3e-6))
+_LOOSE = 1e-6
 _TRUSTED_VIOLATION = 0.5  # beyond it lies a full outbreak, whose slopes lead nowhere
 _SUFFICIENT_DECREASE = 1e-4
 _SHORTEST_STEP = 1e-3
@@ -80,7 +79,9 @@ def _quadratic_step(
     """The step and its duals. If the linearised limits conflict, only part of each excess goes."""
     subproblem = point.subproblem
     upper = np.append(subproblem.upper - point.x, np.full(len(jacobian), 1e30))
-    for kept, tolerance in _ATTEMPTS:
+    # DAQP's tolerance is on rows of length 1, and a scarce test cap makes for very steep rows.
+    sharp = min(_FEASIBLE / max(np.abs(jacobian).max(), 1.0), _LOOSE)
+    for kept, tolerance in ((0.0, sharp), (0.0, _LOOSE), (0.5, _LOOSE), (1.0, _LOOSE)):
         lower = np.append(subproblem.lower - point.x, -point.constraints - kept * point.violations)
         step, _, status, details = daqp.solve(
             hessian,

@@ -180,7 +180,7 @@ def _idle_testing(problem: ShootingProblem, solution: Solution) -> Mask:
     idle = np.zeros(plan.shape, dtype=bool)
     undistanced = plan[:, : strategy.contacts].min(axis=1, keepdims=True) > 1 - _NO_REAL_CUT
     idle[:, strategy.contacts :] = (strategy.theta(plan) > 0) & undistanced
-    if strategy.counts_tests or not idle.any():
+    if not (problem.charges_kappa and idle.any()):
         return np.zeros_like(idle)
     entries = np.flatnonzero(idle)
     # Leave out the price of the tests themselves: only what they spare elsewhere counts.

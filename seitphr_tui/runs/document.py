@@ -1,28 +1,26 @@
 """`run.json`: its format, and the checks that keep a damaged one out."""
 
+from pathlib import Path
 from typing import Any
 
 import msgspec
 import numpy as np
 
 from seitphr_tui.control.outcomes import Forecast
-from seitphr_tui.errors import InputError
 from seitphr_tui.runs.changes import scenario_in
 from seitphr_tui.runs.decision import Change, Decision
 from seitphr_tui.runs.run import Kind, Run
+from seitphr_tui.runs.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.limits import MAX_WEEKS
 from seitphr_tui.scenario.schema import COMPARTMENTS, DAYS_PER_WEEK
 from seitphr_tui.version import __version__
 
 FORMAT = 1
+_MAX_BYTES = 2_000_000_000
 
 
-class _Header(msgspec.Struct):
-    format: int
-
-
-class _Document(_Header):
+class _Document(Header):
     version: str
     kind: Kind
     scenario: dict[str, Any]
@@ -46,20 +44,11 @@ def encode(run: Run) -> bytes:
     return msgspec.json.encode(document, enc_hook=lambda array: array.tolist())
 
 
-def decode(text: str, source: object) -> Run:
-    try:
-        version = msgspec.json.decode(text, type=_Header).format
-        if version <= FORMAT:
-            return _checked(msgspec.json.decode(text, type=_Document, dec_hook=_array))
-    except (msgspec.DecodeError, ValueError, RecursionError) as error:
-        raise InputError(
-            f"{source} is damaged, or is not a run of ours: {str(error).rstrip('.')}. "
-            "Restore it from a copy, or make the run again."
-        ) from None
-    raise InputError(
-        f"{source} has format {version}, newer than this release reads (format {FORMAT}). "
-        "Upgrade seitphr-tui."
-    )
+def read(path: Path) -> Run:
+    def decode(text: str) -> Run:
+        return _checked(msgspec.json.decode(text, type=_Document, dec_hook=_array))
+
+    return read_versioned(path, _MAX_BYTES, FORMAT, "run", decode)
 
 
 def _array(_type: type, value: Any) -> Any:
@@ -73,8 +62,8 @@ def _checked(document: _Document) -> Run:
     scenario = build([("its scenario", document.scenario)])
     scenario_in(MAX_WEEKS + 1, scenario, document.changes)
     floor = document.contact_floor
-    if document.format < 1 or not (floor is None or 0 <= floor <= 1):
-        raise ValueError("its format or its contact floor is out of range")
+    if not (floor is None or 0 <= floor <= 1):
+        raise ValueError("its contact floor is out of range")
     if len(document.decisions) > scenario.control.weeks:
         raise ValueError("it has more decisions than weeks")
     groups, samples = len(scenario.population.groups), DAYS_PER_WEEK + 1

@@ -12,7 +12,6 @@ from seitphr_tui.runs.tables import days_csv, weeks_csv
 
 RUN_FILE = "run.json"
 RUN_FILES = (RUN_FILE, "weeks.csv", "days.csv")
-MAX_RUN_BYTES = 2_000_000_000
 _LEAST_SECONDS_BETWEEN_SAVES = 0.5
 _WORK_PER_SAVE = 10  # saving takes at most a tenth of the time, however long the run
 
@@ -35,7 +34,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
         raise InputError(
             f"{folder} holds no {RUN_FILE}. Name a folder written by --out, or saved from the app."
         )
-    return document.decode(files.decode(files.read_bytes(path, MAX_RUN_BYTES), path), path)
+    return document.read(path)
 
 
 def run_folder(path: Path) -> Path:

@@ -10,7 +10,12 @@ import numpy as np
 from seitphr_tui.control.outcomes import Breach, CapName
 from seitphr_tui.runs.decision import Change, Decision
 from seitphr_tui.runs.run import Run
-from seitphr_tui.runs.summary import NOTICEABLE_CUT, NOTICEABLE_TESTS, breaches_in
+from seitphr_tui.runs.summary import (
+    NOTICEABLE_CUT,
+    NOTICEABLE_TESTS,
+    breaches_in,
+    is_under_measures,
+)
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Scenario
 
 CAP_NAMES: dict[CapName, str] = {"icu": "ICU cap", "tests": "test cap"}
@@ -35,7 +40,13 @@ def rough_count(value: float) -> str:
 
 
 def cost_text(cost: float, strategy: str) -> str:
-    return f"{rough_count(cost)} tests" if strategy == "testing" else f"{cost:,.5g}"
+    return (
+        f"{rough_count(cost)} tests"
+        if strategy == "testing"
+        else f"{cost:#,.5g}".rstrip(".")
+        if cost
+        else "0"
+    )
 
 
 def weeks_text(weeks: int) -> str:
@@ -103,7 +114,10 @@ def advice_text(run: Run, breach: Breach) -> str:
     recent = before[-_WEEKS_ALREADY_UNDER_WAY:]
     ideas = []
     if run.kind == "simulation" or any(week.status == "manual" for week in recent):
-        ideas.append("stricter or earlier measures than those set by hand")
+        if any(map(is_under_measures, before)):
+            ideas.append("stricter or earlier measures than those set by hand")
+        else:
+            ideas.append("distancing before it breaks")
         if breach.cap == "tests" and any(week.theta.any() for week in recent):
             ideas = ["less mass testing than was set by hand"]
     elif before and all(week.status == "infeasible" for week in before):
@@ -156,7 +170,8 @@ def reason_sentences(scenario: Scenario, decision: Decision) -> list[str]:
     if reason.icu_day is None and reason.tests_day is None:
         if decision.status == "feasible":
             return ["The solver did not converge. This plan holds the caps, but may be too strict."]
-        return ["No cap binds within the horizon, so no measures are needed yet."]
+        yet = " yet" if decision.r_ngm_lifted >= 1 else ""
+        return [f"No cap binds within the horizon, so no measures are needed{yet}."]
     sentences = []
     if reason.icu_day is not None:
         sentences.append(f"The ICU cap binds from {_when(scenario, decision, reason.icu_day)}.")

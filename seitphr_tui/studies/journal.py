@@ -13,6 +13,7 @@ import numpy as np
 from seitphr_tui import files
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs.folder import RUN_FILES
+from seitphr_tui.runs.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.keys import KEYS, flatten
 from seitphr_tui.studies.design import MAX_RUNS, Design, Draws
@@ -31,11 +32,7 @@ _MAX_STUDY_BYTES = 20_000_000
 _MAX_LINE_BYTES = 1_000_000
 
 
-class _Header(msgspec.Struct):
-    format: int
-
-
-class _Document(_Header):
+class _Document(Header):
     version: str
     design: Design
     r0: str | None
@@ -63,23 +60,13 @@ def load_study(folder: Path) -> Study:
 
 
 def _read_study_file(path: Path) -> Study:
-    text = files.decode(files.read_bytes(path, _MAX_STUDY_BYTES), path)
-    try:
-        if (version := msgspec.json.decode(text, type=_Header).format) <= FORMAT:
-            document = msgspec.json.decode(text, type=_Document)
-            if not 1 <= document.design.runs <= MAX_RUNS:
-                raise ValueError("its number of runs is out of range")
-            scenario = build([("its scenario", document.scenario)])
-            return Study(scenario, document.design, document.r0)
-    except (msgspec.DecodeError, ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path} is damaged, or is not a study of ours: {str(error).rstrip('.')}. "
-            "Restore it from a copy, or make the study again with --force."
-        ) from None
-    raise InputError(
-        f"{path} has format {version}, newer than this release reads (format {FORMAT}). "
-        "Upgrade seitphr-tui."
-    )
+    def decode(text: str) -> Study:
+        document = msgspec.json.decode(text, type=_Document)
+        if not 1 <= document.design.runs <= MAX_RUNS:
+            raise ValueError("its number of runs is out of range")
+        return Study(build([("its scenario", document.scenario)]), document.design, document.r0)
+
+    return read_versioned(path, _MAX_STUDY_BYTES, FORMAT, "study", decode)
 
 
 def _belongs(entry: Entry, study: Study) -> bool:

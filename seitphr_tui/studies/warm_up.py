@@ -16,12 +16,8 @@ def load_solver() -> None:
         gc.disable()
         stack.callback(gc.enable)
         from seitphr_tui.kernels.compiling import CACHE_FOLDER
-        from seitphr_tui.runs.threads import one_blas_thread
         from seitphr_tui.runs.whole_runs import run_mpc
 
-        # For good: in a Dask worker with several threads, one run that lifted the limit as it
-        # ended would change the rounding of the others.
-        one_blas_thread().__enter__()
         marker = None if CACHE_FOLDER is None else CACHE_FOLDER / "compiled"
         if marker is None or marker.exists():
             return

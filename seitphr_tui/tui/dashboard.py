@@ -5,6 +5,7 @@ It paints once before NumPy and plotext are loaded, which is why some imports wa
 
 import time
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING
 
 from rich.text import Text
@@ -30,6 +31,7 @@ _FIRST_TITLES = ("ICU", "δ contacts", "θ tests", "R_NGM")
 _COMPILING = "Compiling the kernels"
 _SPINNER = "|/-\\"
 _BEAT_SECONDS = 0.125
+_BEATS_PER_WEEK = 2  # in play; any faster, and most keys would wait for a frame
 _LOADING_SECONDS = 6.0  # kernels that take longer are not in the cache yet
 _QUIET_SECONDS = 0.2  # work that ends sooner is not announced, so the status does not flicker
 _SECONDS_BETWEEN_DRAWINGS = 0.08  # of results that come faster, the keyboard gets the time
@@ -46,6 +48,7 @@ class Dashboard(Screen[None]):
         self.view = "plan"
         self.zoom: int | None = None
         self.selected: int | None = None  # a past week; None follows the run
+        self._beats = count()
         self._drawn: tuple[object, ...] = ()
         self._next_drawing = self._held_until = self._idle_at = self._ready_at = time.monotonic()
 
@@ -120,7 +123,8 @@ class Dashboard(Screen[None]):
             self.redraw()
 
     def _beat(self) -> None:
-        self.session.tick()
+        if next(self._beats) % _BEATS_PER_WEEK == 0:
+            self.session.tick()
         if self.session.ready or self.session.broken:
             self._ready_at = time.monotonic()
         self._redraw_unless_held()

@@ -5,6 +5,7 @@ import seitphr_tui as st
 from seitphr_tui.control import working_set
 from seitphr_tui.control.subproblem import Outcome
 from seitphr_tui.runs import words
+from seitphr_tui.scenario.building import changed
 from tests import random_scenarios
 
 
@@ -141,3 +142,15 @@ def test_mpc_uses_slsqp_and_the_chosen_integrator(monkeypatch):
 def test_a_sample_of_random_scenarios(seed):
     run = st.run_mpc(random_scenarios.draw(seed, weeks=20))
     assert random_scenarios.faults(run, plans_checked=2) == []
+
+
+def test_testing_that_averts_all_harm_is_not_dropped_as_idle():
+    run = st.run_mpc(random_scenarios.draw(85, weeks=35))
+    assert run.floor_in_force > 0.999
+    assert run.decisions[-1].status == "optimal"
+
+
+def test_a_long_plan_converges_where_a_scarce_test_cap_makes_steep_limits():
+    keys = {"control.strategy": "uniform", "control.weeks": 104}
+    run = st.solve_open_loop(changed(random_scenarios.draw(192), keys))
+    assert (run.decisions[0].status, run.summary.cap_held) == ("optimal", True)

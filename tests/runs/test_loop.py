@@ -1,8 +1,12 @@
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import seitphr_tui as st
 from seitphr_tui.runs.document import encode
+from seitphr_tui.runs.threads import one_blas_thread
 from tests import reference
 
 NOISY = {
@@ -163,6 +167,18 @@ def test_a_bad_edit_changes_nothing(germany, values, message):
     with pytest.raises(st.InputError, match=message):
         loop.edit(values)
     assert loop.run is before
+
+
+def test_the_blas_limit_lasts_until_its_last_holder_is_done():
+    def threads():
+        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+    with threadpool_limits(2), ExitStack() as second:
+        with one_blas_thread():
+            second.enter_context(one_blas_thread())
+        assert threads() == {1}
+        second.close()
+        assert threads() == {2}
 
 
 def test_a_finished_loop_says_so(germany_run):
