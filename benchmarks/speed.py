@@ -101,7 +101,7 @@ def main() -> None:
         compare("Closed loop, uniform, K = 12", UNIFORM, True, [ported, compiled_ipopt, *fatrop]),
         compare("Closed loop, age, K = 12", AGE, True, []),
         compare("Open loop, uniform", UNIFORM, False, [ipopt, compiled_ipopt]),
-        compare("Open loop, age", AGE, False, [ipopt]),
+        compare("Open loop, age", AGE, False, [ipopt, compiled_ipopt]),
     ]
     print(f"\nPeak memory of `seitphr-tui --batch`: {measure('--batch').megabytes:.0f} MB")
     if not all(agreed):

@@ -50,11 +50,19 @@ def runge_kutta_step(
     size = len(x)
     for stage in range(len(tableau)):
         right_hand_side(out if stage else x, inputs, disease, infectious, slopes[stage])
-        total = x
-        for earlier in range(stage + 1):
-            weight = h * tableau[stage, earlier]
-            if weight != 0.0:
-                slope = slopes[earlier]
-                for i in range(size):
-                    store(out, i, load(total, i) + weight * load(slope, i))
-                total = out
+        # Two slopes a pass: this loop is bound by its loads and stores.
+        total, earlier = x, 0
+        while tableau[stage, earlier] == 0.0:
+            earlier += 1
+        if (stage - earlier) % 2 == 0:
+            weight, slope = h * tableau[stage, earlier], slopes[earlier]
+            for i in range(size):
+                store(out, i, load(x, i) + weight * load(slope, i))
+            total, earlier = out, earlier + 1
+        while earlier < stage:
+            weight, slope = h * tableau[stage, earlier], slopes[earlier]
+            next_weight, next_slope = h * tableau[stage, earlier + 1], slopes[earlier + 1]
+            for i in range(size):
+                value = load(total, i) + weight * load(slope, i)
+                store(out, i, value + next_weight * load(next_slope, i))
+            total, earlier = out, earlier + 2

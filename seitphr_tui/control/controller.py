@@ -1,5 +1,6 @@
 """One decision: from a briefing and an estimate to a plan with its forecast."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import msgspec
@@ -43,15 +44,15 @@ class Controller:
     estimate: Estimate
     report: Report
 
-    def propose(self, previous: Forecast | None, override: Override | None = None) -> Proposal:
-        """The MPC's plan, started from `previous`; with an override, the way back from it."""
-        control = self.briefing.control
+    def propose(self, earlier: Sequence[Forecast], override: Override | None = None) -> Proposal:
+        """The MPC's plan, started from the last weeks'; with an override, the way back from it."""
+        control, previous = self.briefing.control, earlier[-1] if earlier else None
         blocks = block_lengths(control.horizon, control.lookahead)
         outlook = self._outlook(int(blocks.sum()), previous)
-        start = (
-            None if previous is None else self.strategy.controls(previous.factors, previous.theta)
-        )
-        plan = self._plan(outlook, blocks, start)
+        # Under doubt, the change from plan to plan is noise rather than a trend.
+        useful = earlier[-2:] if self.estimate.root is None else earlier[-1:]
+        starts = [self.strategy.controls(plan.factors, plan.theta) for plan in useful]
+        plan = self._plan(outlook, blocks, starts)
         if override is None:
             return self._proposal(outlook, plan)
         return self._overridden(plan, override, blocks, previous)
@@ -59,11 +60,11 @@ class Controller:
     def propose_open_loop(self, weeks: int) -> Proposal:
         """One plan for all the weeks, from a cold start."""
         outlook = self._outlook(weeks, None)
-        return self._proposal(outlook, self._plan(outlook, block_lengths(weeks, 0), None))
+        return self._proposal(outlook, self._plan(outlook, block_lengths(weeks, 0)))
 
-    def _plan(self, outlook: Outlook, blocks: Indices, start: Array | None) -> Plan:
+    def _plan(self, outlook: Outlook, blocks: Indices, earlier: Sequence[Array] = ()) -> Plan:
         problem = ShootingProblem(outlook, self.strategy, blocks, self.briefing.control.integrator)
-        return make_plan(problem, start, self.report)
+        return make_plan(problem, earlier, self.report)
 
     def _outlook(self, weeks: int, previous: Forecast | None) -> Outlook:
         briefing, estimate = self.briefing, self.estimate
@@ -109,7 +110,7 @@ class Controller:
             caps=whole.caps[:, weeks:],
             margin=None if whole.margin is None else whole.margin[:, weeks:],
         )
-        recovery = self._plan(afterwards, blocks, None).controls
+        recovery = self._plan(afterwards, blocks).controls
         factors = np.concatenate([factors, self.strategy.factors(recovery)])
         theta = np.concatenate([theta, self.strategy.theta(recovery)])
         trajectory = whole.simulate(factors, theta)

@@ -1,6 +1,6 @@
 """From a shooting problem to a verified plan, whatever the solver does."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,11 +36,11 @@ class Plan:
     savings: tuple[float, float]  # of `cost`, with MORE_CAPACITY more beds, and more tests
 
 
-def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) -> Plan:
+def make_plan(problem: ShootingProblem, earlier: Sequence[Array], report: Report) -> Plan:
     """The cheapest plan that holds the caps, or else the least harmful one.
 
-    `previous` is last week's plan, as weekly controls. It was verified, so no failed solve is
-    carried over.
+    `earlier` holds the last weeks' plans as weekly controls. They were verified, so no failed
+    solve is carried over.
     """
     margin = problem.outlook.margin
     problem.limits = problem.caps * (1 - _CLEARANCE) * (1 if margin is None else 1 - margin)
@@ -50,8 +50,8 @@ def make_plan(problem: ShootingProblem, previous: Array | None, report: Report) 
         if plan := _verified(problem, nothing):
             return plan
 
-    if previous is not None:
-        return _plan_from(problem, starts.shifted(problem, previous), report)
+    if earlier:
+        return _plan_from(problem, starts.warm_start(problem, earlier), report)
     plan = _plan_from(problem, idle, report)
     if problem.blocks.max() > 1 and plan.status == "optimal":
         # Only a first plan can tell the price of the time beyond a look-ahead.

@@ -1,5 +1,7 @@
 """Plans made without a solver: the starts it is given, and the plans to fall back on."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from seitphr_tui.control.shooting import NO_LIMIT, ShootingProblem
@@ -8,12 +10,28 @@ from seitphr_tui.model.rationing import ration
 from seitphr_tui.model.simulation import ICU, TESTS
 
 _WEEKS_OF_RELEASE = 6
+_SMOOTH_TREND = 0.15
 _BISECTIONS = 10
 _ROOM_FOR_SYMPTOMS = 0.5
 
 
-def shifted(problem: ShootingProblem, previous: Array) -> Array:
-    """Last week's weekly controls, a week later.
+def warm_start(problem: ShootingProblem, earlier: Sequence[Array]) -> Array:
+    """A guess at this week's plan from the last one or two, given as weekly controls, in order.
+
+    What the solver added to last week's guess, it will mostly want to add again.
+    """
+    guess = _shifted(problem, earlier[-1])
+    if len(earlier) > 1 and earlier[-1].shape == earlier[-2].shape == guess.shape:
+        trend = earlier[-1] - _shifted(problem, earlier[-2])
+        if np.abs(trend).max() < _SMOOTH_TREND:
+            # The first week stays as it was verified, and so does whatever sits on a bound.
+            inside = (guess > problem.strategy.lower) & (guess < problem.strategy.upper)
+            guess[1:] += (trend * inside)[1:]
+    return problem.in_blocks(guess)
+
+
+def _shifted(problem: ShootingProblem, plan: Array) -> Array:
+    """Weekly controls, a week later.
 
     A plan lifts its measures just before its horizon ends. That tail belongs to the horizon and
     not to the calendar, so it stays in place and a week before it is doubled.
@@ -22,7 +40,7 @@ def shifted(problem: ShootingProblem, previous: Array) -> Array:
     source = np.arange(1, weeks + 1)
     if len(problem.blocks) == weeks:
         source[max(weeks - _WEEKS_OF_RELEASE, 1) :] -= 1
-    return problem.in_blocks(previous[np.minimum(source, len(previous) - 1)])
+    return plan[np.minimum(source, len(plan) - 1)]
 
 
 def strictest(problem: ShootingProblem) -> Array:

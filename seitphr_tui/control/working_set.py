@@ -17,6 +17,7 @@ from seitphr_tui.control.sqp import solve_with_sqp
 from seitphr_tui.control.subproblem import Subproblem
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.simulation import ICU, TESTS, Indices, Trajectory
+from seitphr_tui.scenario.schema import DAYS_PER_WEEK
 
 Mask = NDArray[np.bool_]
 
@@ -24,7 +25,7 @@ TOLERANCE = 1e-5  # of a block's share of the cost
 LIMIT_TOLERANCE = 2e-5
 MOST_VARIABLES_FOR_SLSQP = 40
 _MAX_ROUNDS, _MAX_FAILURES = 12, 1
-_NEAR = 0.9
+_NEAR, _IN_SIGHT = 0.995, 0.5  # shares of a limit
 _WORTHWHILE = 1e-6
 _NO_REAL_CUT = 1e-3
 
@@ -56,10 +57,11 @@ def solve(
             if robust or free.sum() > MOST_VARIABLES_FOR_SLSQP:
                 # Rows cost the second solver little, and a further round costs it much.
                 watched[ICU, :, 1:] = True
+                watched[TESTS, :, ::DAYS_PER_WEEK] = problem.limits[TESTS, :, :1] < NO_LIMIT / 2
             solution = _solve_part(problem, solution, free, watched, scale, report, robust)
         broken = (solution.trajectory.loads > problem.limits * (1 + LIMIT_TOLERANCE)) & ~watched
         wanted = _wanting_to_move(problem, solution, movable & ~free, scale)
-        old_scale, scale = scale, _Scale.near(problem, solution)
+        old_scale, scale = scale, scale.updated(problem, solution)
         failures += not solution.converged
         if not (broken.any() or wanted.any() or scale.is_far_below(old_scale)):
             solution.converged &= problem.excess(solution.trajectory) < 2 * LIMIT_TOLERANCE
@@ -93,8 +95,15 @@ class _Scale(NamedTuple):
         cost = problem.cost(solution.plan, solution.trajectory)
         return cls(max(cost, 1e-4 * float(curvature[:, -1].min())), curvature)
 
+    def updated(self, problem: ShootingProblem, solution: Solution) -> "_Scale":
+        """The scale near a new solution, which is this one if the cost has hardly moved."""
+        cost = problem.cost(solution.plan, solution.trajectory)
+        return self if 0.8 < cost / self.unit < 1.25 else self.near(problem, solution)
+
     def is_far_below(self, other: "_Scale") -> bool:
         """Whether a solve at the other scale may have stopped too soon."""
+        if self is other:
+            return False
         return bool(self.unit < other.unit / 30 or (self.curvature < other.curvature / 20).any())
 
 
@@ -131,15 +140,18 @@ def _first_controls(problem: ShootingProblem, plan: Array) -> Mask:
 
 
 def _first_limits(problem: ShootingProblem, trajectory: Trajectory) -> Mask:
-    """Each week's end, and the days on which a load is near its limit."""
-    usage = trajectory.loads / problem.limits
-    watched = usage > _NEAR
-    watched[:, :, -1] = True
-    watched[ICU, :, 0] = False
-    watched[TESTS] = usage[TESTS] == usage[TESTS].max(axis=1, keepdims=True)
-    watched[TESTS, :, 0] = watched[TESTS, :, -1] = True
+    """The days on which a load is near its limit, and enough others to keep a step in bounds."""
+    icu, tests = trajectory.loads / problem.limits
+    watched = np.zeros(problem.limits.shape, dtype=bool)
+    watched[ICU, :, 1:] = icu[:, 1:] > _NEAR
+    watched[ICU, :, -1] = icu[:, -1] > _IN_SIGHT
+    watched[ICU, -1, -1] = True
+    # Tests change little within a week, so its fullest day and its ends speak for the rest.
+    fullest = tests.max(axis=1, keepdims=True)
+    watched[TESTS] = tests == fullest
+    watched[TESTS, :, ::DAYS_PER_WEEK] = tests[:, ::DAYS_PER_WEEK] >= _NEAR * fullest
     watched[TESTS] &= problem.limits[TESTS] < NO_LIMIT / 2
-    return np.asarray(watched)
+    return watched
 
 
 def _with_neighbours(days: Mask) -> Mask:

@@ -143,8 +143,8 @@ class ClosedLoop:
         with one_blas_thread():
             self._run = with_floor(self._run, self._progress)
             controller = self._advisor.controller(self._run, f"Planning week {self.week}")
-            previous = self._run.decisions[-1].forecast if self._run.decisions else None
-            return controller, controller.propose(previous, manual)
+            earlier = [week.forecast for week in self._run.decisions[-2:] if week.forecast]
+            return controller, controller.propose(earlier, manual)
 
 
 def _count(name: str, value: Any, low: int, high: int) -> int:

@@ -18,16 +18,19 @@ class _Limit:
     """The limit is the process's, so it is lifted only when the last thread is done with it."""
 
     def __init__(self) -> None:
-        self._libraries = ThreadpoolController().select(user_api="blas")
+        self._libraries = ThreadpoolController().select(user_api="blas").lib_controllers
         self._lock = threading.Lock()
         self._holders = 0
-        self._limiter: Any = None
+        self._usual: list[tuple[Any, int]] = []
 
     @contextmanager
     def held(self) -> Iterator[None]:
         with self._lock:
             if self._holders == 0:
-                self._limiter = self._libraries.limit(limits=1)
+                counts = ((library, library.get_num_threads()) for library in self._libraries)
+                self._usual = [(library, count) for library, count in counts if count != 1]
+                for library, _ in self._usual:
+                    library.set_num_threads(1)
             self._holders += 1
         try:
             yield
@@ -35,7 +38,8 @@ class _Limit:
             with self._lock:
                 self._holders -= 1
                 if self._holders == 0:
-                    self._limiter.restore_original_limits()
+                    for library, count in self._usual:
+                        library.set_num_threads(count)
 
 
 one_blas_thread = _Limit().held

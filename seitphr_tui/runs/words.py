@@ -40,13 +40,7 @@ def rough_count(value: float) -> str:
 
 
 def cost_text(cost: float, strategy: str) -> str:
-    return (
-        f"{rough_count(cost)} tests"
-        if strategy == "testing"
-        else f"{cost:#,.5g}".rstrip(".")
-        if cost
-        else "0"
-    )
+    return f"{rough_count(cost)} tests" if strategy == "testing" else f"{cost:,.5g}"
 
 
 def weeks_text(weeks: int) -> str:
