@@ -1,14 +1,13 @@
 """Set saved runs side by side, each against the first, with the assumptions that differ."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
 
 from seitphr_tui import files
 from seitphr_tui.cli import output
-from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options
+from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed_path
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.cli.tabulating import table
 from seitphr_tui.errors import InputError
@@ -31,7 +30,7 @@ _LONGEST_VALUE = 160
 def configure(parser: Parser) -> None:
     parser.usage = "%(prog)s DIR DIR ... [options]"
     parser.add_argument(
-        "folders", metavar="DIR", nargs="+", type=Path, help=f"2 to {MOST_FOLDERS} saved runs"
+        "folders", metavar="DIR", nargs="+", type=typed_path, help=f"2 to {MOST_FOLDERS} saved runs"
     )
     add_output_options(parser, "FILE.csv", "a file for the figures and their differences")
 

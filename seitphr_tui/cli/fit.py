@@ -5,7 +5,6 @@ command plans from there. β stays the baseline with no measures.
 """
 
 from datetime import date
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seitphr_tui import files
@@ -16,6 +15,7 @@ from seitphr_tui.cli.parsing import (
     add_output_options,
     add_scenario_options,
     scenario_from,
+    typed_path,
 )
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.data.dates import date_readings
@@ -46,7 +46,7 @@ _RECORDED = (
 def configure(parser: Parser) -> None:
     parser.usage = "%(prog)s --icu FILE --out FILE.toml [options]"
     add = parser.add_argument_group("the series").add_argument
-    add("--icu", metavar="FILE", type=Path, required=True, help="patients in ICU, by date")
+    add("--icu", metavar="FILE", type=typed_path, required=True, help="patients in ICU, by date")
     add(
         "--column",
         metavar="NAME",

@@ -4,12 +4,11 @@ The tables may be text or Excel, with or without labels, wide or long. It prints
 what it understood, and writes every value to a commented file.
 """
 
-from pathlib import Path
 from typing import Any
 
 from seitphr_tui import files
 from seitphr_tui.cli import output, table_options
-from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options
+from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed_path
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.cli.table_options import checked
 from seitphr_tui.data import ages
@@ -44,8 +43,8 @@ def configure(parser: Parser) -> None:
         "       --tests-per-week N --out FILE.toml [options]"
     )
     add = parser.add_argument_group("the two tables").add_argument
-    add("--contacts", metavar="FILE", type=Path, required=True, help="contacts a day, by age")
-    add("--population", metavar="FILE", type=Path, required=True, help="people by age")
+    add("--contacts", metavar="FILE", type=typed_path, required=True, help="contacts a day, by age")
+    add("--population", metavar="FILE", type=typed_path, required=True, help="people by age")
     add("--region", metavar="NAME", help="the sheet or the rows to read, of several")
     add("--bands", metavar="AGES", help="first ages of unlabelled bands, as in 0,5,...,75")
     add("--transpose", action="store_true", help="the matrix has participants as columns")

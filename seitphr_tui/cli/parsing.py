@@ -1,6 +1,7 @@
 """The argument parser, and the options that commands share."""
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -41,13 +42,22 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
+def typed_path(typed: str) -> Path:
+    """The shell leaves a tilde after `--out=`, and an unset variable leaves nothing at all."""
+    if not typed:
+        raise argparse.ArgumentTypeError("the name is empty. Give one")
+    return Path(os.path.expanduser(typed))
+
+
 def add_scenario_options(parser: Parser) -> None:
     group = parser.add_argument_group("scenario")
     source = group.add_mutually_exclusive_group()
     source.add_argument(
         "--preset", metavar="NAME", help=f"a built-in scenario (default {DEFAULT_PRESET})"
     )
-    source.add_argument("--scenario", metavar="FILE", type=Path, help="a scenario file (TOML)")
+    source.add_argument(
+        "--scenario", metavar="FILE", type=typed_path, help="a scenario file (TOML)"
+    )
     for name, (metavar, text) in _CONTROL_FLAGS.items():
         group.add_argument(f"--{name}", metavar=metavar, help=text)
     group.add_argument(
@@ -61,7 +71,7 @@ def add_scenario_options(parser: Parser) -> None:
 
 def add_output_options(parser: Parser, metavar: str, what: str, required: bool = False) -> None:
     group = parser.add_argument_group("output")
-    group.add_argument("--out", metavar=metavar, type=Path, required=required, help=what)
+    group.add_argument("--out", metavar=metavar, type=typed_path, required=required, help=what)
     group.add_argument("--force", action="store_true", help="write over earlier results")
     group.add_argument("--json", action="store_true", help="print one JSON document and no more")
 

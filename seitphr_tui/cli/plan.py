@@ -21,6 +21,7 @@ from seitphr_tui.cli.parsing import (
     add_scenario_options,
     overrides_from,
     scenario_from,
+    typed_path,
 )
 from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
@@ -57,7 +58,10 @@ def configure(parser: Parser) -> None:
         "--open-loop", action="store_true", help="with --batch: plan all the weeks at once"
     )
     parser.add_argument(
-        "--resume", metavar="DIR", type=Path, help="go on with a saved run; --weeks extends it"
+        "--resume",
+        metavar="DIR",
+        type=typed_path,
+        help="go on with a saved run; --weeks extends it",
     )
     add_scenario_options(parser)
     add_output_options(parser, "DIR", "the folder to save the run in")

@@ -1,10 +1,8 @@
 """Write saved runs, ensembles or sweeps as one HTML page that works offline and prints well."""
 
-from pathlib import Path
-
 from seitphr_tui import files
 from seitphr_tui.cli import output
-from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options
+from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed_path
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.errors import InputError
 from seitphr_tui.report.shelf import MOST_FOLDERS, load_saved
@@ -22,7 +20,7 @@ def configure(parser: Parser) -> None:
         "folders",
         metavar="DIR",
         nargs="+",
-        type=Path,
+        type=typed_path,
         help=f"up to {MOST_FOLDERS} folders written by --out, or saved from the app",
     )
     add_output_options(parser, "FILE.html", "the page to write", required=True)

@@ -6,7 +6,6 @@ finding here, so the exit status is 0.
 
 import math
 import os
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from seitphr_tui.cli.parsing import (
     add_scenario_options,
     overrides_from,
     scenario_from,
+    typed_path,
 )
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.data.reader import read_table
@@ -48,7 +48,7 @@ def configure(parser: Parser) -> None:
     either = group.add_mutually_exclusive_group()
     either.add_argument("--delta", metavar="X", help="a constant contact factor, from 0 to 1")
     either.add_argument(
-        "--schedule", metavar="FILE", type=Path, help="a table of weeks: ours, or a typed one"
+        "--schedule", metavar="FILE", type=typed_path, help="a table of weeks: ours, or a typed one"
     )
     group.add_argument("--lift-after", metavar="WEEK", help="with --delta: its last week")
     add_scenario_options(parser)

@@ -125,7 +125,8 @@ def _contacts(axes: Axes, drawn: panels.Drawn) -> None:
 def group_pictures(run: Run) -> Iterator[Picture]:
     """Who is restricted and who is tested, where that differs from group to group."""
     cuts, theta = 1 - group_factors(run), weekly(run, "theta")
-    height = 1.3 + 0.17 * len(run.scenario.population.groups) + 0.15 * bool(run.scenario.start_date)
+    rows = max(len(run.scenario.population.groups), 3)
+    height = 1.3 + 0.17 * rows + 0.15 * bool(run.scenario.start_date)
     if np.ptp(cuts, axis=1).max() >= NOTICEABLE_CUT:
         draw = partial(_heat, run, cuts, "Oranges", "Cut in contacts")
         caption = "The share of its usual contacts that each group gives up."
@@ -146,7 +147,8 @@ def _heat(run: Run, values: Array, colours: str, label: str, axes: Axes) -> None
     axes.set_yticks(range(groups), [shortened(name, _LONGEST_LABEL) for name in names])
     axes.grid(False)
     panels.week_axis(axes, run.scenario.start_date)
-    scale = axes.inset_axes((0.6, 1 + 0.5 / groups, 0.4, 0.5 / groups))
+    thickness = 0.5 / max(groups, 3)
+    scale = axes.inset_axes((0.6, 1 + thickness, 0.4, thickness))
     bar = axes.figure.colorbar(image, cax=scale, location="top", format=PercentFormatter(1))
     bar.ax.locator_params(nbins=4)
     scale.text(-0.03, 0.5, label, transform=scale.transAxes, ha="right", va="center")

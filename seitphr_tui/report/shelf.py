@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs.comparison import Assumption
-from seitphr_tui.runs.folder import RUN_FILE, load_run, run_folder
+from seitphr_tui.runs.folder import load_run, run_folder
 from seitphr_tui.runs.run import Run
 from seitphr_tui.studies.journal import holds_study, load_study
 from seitphr_tui.studies.results import Study
@@ -36,12 +36,12 @@ def load_saved(folders: Sequence[Path]) -> tuple[list[Saved[Run]], list[Saved[St
     studies: list[Saved[Study]] = []
     for folder in map(run_folder, folders):
         names = _printable(str(folder)), _printable(Path(os.path.abspath(folder)).name)
-        if is_study := holds_study(folder):
+        if holds_study(folder):
             study = load_study(folder)
             if not study.summaries:
                 raise InputError(f"{folder} holds no finished run. Give its command again.")
             studies.append(Saved(string.ascii_uppercase[len(studies)], *names, study))
-        if not is_study or os.path.lexists(folder / RUN_FILE):
+        else:
             run = load_run(folder)
             if not run.decisions:
                 raise InputError(f"{folder} holds no week yet. Go on with it: --resume {folder}.")

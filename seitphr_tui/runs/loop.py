@@ -17,6 +17,7 @@ from seitphr_tui.runs.manual import checked_factors, checked_theta
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
 from seitphr_tui.runs.world import Measures, World
+from seitphr_tui.scenario.building import checked_scenario
 from seitphr_tui.scenario.limits import MAX_HORIZON, MAX_WEEKS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.values import whole
@@ -31,10 +32,8 @@ class ClosedLoop:
     """
 
     def __init__(self, start: Scenario | Run, *, progress: Progress | None = None) -> None:
-        if not isinstance(start, Scenario | Run):
-            raise InputError("A loop starts from a scenario or a run. Call load_scenario first.")
         self._progress = progress
-        self._go_to(start if isinstance(start, Run) else Run(start))
+        self._go_to(start if isinstance(start, Run) else Run(checked_scenario(start)))
 
     @property
     def run(self) -> Run:
@@ -117,7 +116,7 @@ class ClosedLoop:
     def _refuse_if_finished(self) -> None:
         if self.finished:
             raise InputError(
-                f"The run has finished its {self.week - 1} weeks. Undo some, or raise "
+                f"The run has finished with week {self.week - 1}. Undo some weeks, or raise "
                 f"control.weeks (to at most {MAX_WEEKS:,})."
             )
 

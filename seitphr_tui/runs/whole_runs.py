@@ -15,7 +15,7 @@ from seitphr_tui.runs.manual import checked_factors, checked_theta
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
 from seitphr_tui.runs.world import Measures, World
-from seitphr_tui.scenario.building import open_loop_weeks
+from seitphr_tui.scenario.building import checked_scenario, open_loop_weeks
 from seitphr_tui.scenario.schema import Scenario
 
 
@@ -29,7 +29,7 @@ def run_mpc(scenario: Scenario) -> Run:
 
 def solve_open_loop(scenario: Scenario, *, progress: Progress | None = None) -> Run:
     """Plan all the weeks at once, then follow that plan whatever happens."""
-    weeks = open_loop_weeks(scenario)
+    weeks = open_loop_weeks(checked_scenario(scenario))
     with one_blas_thread():
         run = with_floor(Run(scenario), progress)
         controller = Advisor(World(scenario), progress).controller(run, f"Planning {weeks} weeks")
@@ -51,7 +51,7 @@ def simulate(
     `delta` is a number, `theta` one per group, and `factors` a symmetric matrix in place of
     `delta`. Each may instead hold one such value for every week of the scenario.
     """
-    groups, weeks = len(scenario.population.groups), scenario.control.weeks
+    groups, weeks = len(checked_scenario(scenario).population.groups), scenario.control.weeks
     contacts = checked_factors(delta, factors, groups, weeks)
     testing = checked_theta(theta, groups, weeks)
     controls = zip(

@@ -172,8 +172,8 @@ def reason_sentences(scenario: Scenario, decision: Decision) -> list[str]:
     if reason.tests_day is not None:
         when = _when(scenario, decision, reason.tests_day)
         sentences.append(
-            f"Symptomatic cases alone fill the test cap, so it is the tests that force distancing; "
-            f"that cap binds from {when}."
+            "Within the horizon, symptomatic cases alone would fill the test cap, so it is the "
+            f"tests that force distancing. That cap binds from {when}."
             if reason.symptomatic_tests_bind
             else f"The test cap binds from {when}."
         )
@@ -192,7 +192,8 @@ def reason_sentences(scenario: Scenario, decision: Decision) -> list[str]:
 
 def _when(scenario: Scenario, decision: Decision, day: int) -> str:
     ahead = day - DAYS_PER_WEEK * (decision.week - 1)
-    return f"{day_text(scenario, day)} ({'this week' if ahead <= 7 else f'in {ahead} days'})"
+    lead = "this week" if ahead < DAYS_PER_WEEK else f"in {ahead} days"
+    return f"{day_text(scenario, day)} ({lead})"
 
 
 def change_text(scenario: Scenario, change: Change) -> str:
@@ -225,8 +226,8 @@ def outcome_sentences(run: Run) -> list[str]:
     sentences.append(immunity_text(run))
     if forced := sum(bool(w.reason and w.reason.symptomatic_tests_bind) for w in decisions):
         sentences.append(
-            f"In {weeks_text(forced)} it was the tests that forced distancing: symptomatic cases "
-            "alone filled the test cap."
+            f"In {weeks_text(forced)} it was the tests that forced distancing: within the "
+            "horizon, symptomatic cases alone would fill the test cap."
         )
     if unfinished := sum(week.status == "feasible" for week in decisions):
         sentences.append(
@@ -242,9 +243,11 @@ def immunity_text(run: Run) -> str:
     week, lifted = run.summary.herd_immunity_week, run.decisions[-1].r_ngm_lifted
     if week is None:
         return (
-            f"Herd immunity lies beyond these {weeks_text(len(run.decisions))}: with measures "
+            f"Herd immunity lies beyond week {len(run.decisions)}: with measures "
             f"lifted, R_NGM would still be {lifted:.2f}."
         )
+    if week == 1 and lifted < 1:
+        return "R_NGM was below 1 from the first week, even with no measures."
     reached = f"Herd immunity was reached in {week_text(run.scenario, week)}"
     return f"{reached}." if lifted < 1 else f"{reached}, then lost as transmission rose."
 

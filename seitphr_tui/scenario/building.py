@@ -37,6 +37,12 @@ def changed(scenario: Scenario, values: Mapping[str, Any], source: str = "") -> 
     return build([(source, scenario.as_tables()), (source, values)])
 
 
+def checked_scenario(scenario: object) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{quoted(scenario)} is not a scenario. Call load_scenario first.")
+    return scenario
+
+
 def open_loop_weeks(scenario: Scenario) -> int:
     """The scenario's weeks, if they are few enough to plan at once."""
     if (weeks := scenario.control.weeks) > limits.MAX_OPEN_LOOP_WEEKS:
@@ -76,6 +82,13 @@ class _Draft:
         except InputError as error:
             raise _error(source, str(error)) from None
         self._sources.append(source)
+        seeds = [key for key in _SEED_KEYS if key in flat]
+        if len(seeds) == 1 and not self.values.keys().isdisjoint(STATE_KEYS):
+            raise _error(
+                source,
+                f"{seeds[0]} would discard the whole initial.state. Change a compartment, as in "
+                "initial.state.E, or start anew with both initial.exposed and initial.infectious.",
+            )
         # The two ways to give a start exclude each other, so a layer's way drops the other.
         for given, other in ((_SEED_KEYS, STATE_KEYS), (STATE_KEYS, _SEED_KEYS)):
             if not flat.keys().isdisjoint(given):

@@ -12,7 +12,7 @@ import numpy as np
 
 from seitphr_tui import files
 from seitphr_tui.errors import InputError
-from seitphr_tui.runs.folder import RUN_FILES
+from seitphr_tui.runs.folder import RUN_FILES, STUDY_FILES, remove_replaced
 from seitphr_tui.runs.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.keys import KEYS, flatten
@@ -24,10 +24,7 @@ from seitphr_tui.studies.tables import bands_csv, runs_csv
 from seitphr_tui.version import __version__
 
 FORMAT = 1
-STUDY_FILE = "study.json"
-JOURNAL_FILE = "journal.jsonl"
-RUNS_FILE = "runs.csv"
-BANDS_FILE = "bands.csv"
+STUDY_FILE, JOURNAL_FILE, RUNS_FILE, BANDS_FILE = STUDY_FILES
 _MAX_STUDY_BYTES = 20_000_000
 _MAX_LINE_BYTES = 1_000_000
 
@@ -122,6 +119,7 @@ class Journal:
             _Document(FORMAT, __version__, study.design, study.r0, tables)
         )
         files.write_atomically(folder / STUDY_FILE, msgspec.json.format(document) + b"\n")
+        remove_replaced(folder, RUN_FILES)
         self._begun = True
         with (folder / JOURNAL_FILE).open("rb") as journal:
             journal.seek(max(journal.seek(0, os.SEEK_END) - 1, 0))

@@ -87,8 +87,9 @@ class Choice(Static, can_focus=True):
 class Form(Dialog[Outcome]):
     AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "app.focus_previous", show=False),
-        Binding("down", "app.focus_next", show=False),
+        # With priority, the focus has moved before the next key of a burst is handed to a field.
+        Binding("up,shift+tab", "app.focus_previous", show=False, priority=True),
+        Binding("down,tab", "app.focus_next", show=False, priority=True),
     ]
 
     def typed(self, name: str) -> str:

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 import sys
@@ -56,6 +57,24 @@ def test_earlier_results_need_force(cli):
     assert cli("--batch", "--weeks", 2, "--out", "run", "--force").status == 0
 
 
+def test_a_folder_holds_a_run_or_a_study_and_never_both(cli):
+    run = ("--batch", "--weeks", 1, "--out", "here")
+    study = ("sweep", "--weeks", 1, "--vary", "control.horizon=2", "--jobs", 1, "--out", "here")
+    cli(*run)
+    assert cli(*study, "--force").status == 0
+    assert sorted(os.listdir("here")) == ["journal.jsonl", "runs.csv", "study.json"]
+    assert "give its command again" in cli("--batch", "--resume", "here").err
+    assert cli(*run).status == 2
+    assert cli(*run, "--force").status == 0
+    assert sorted(os.listdir("here")) == ["days.csv", "run.json", "weeks.csv"]
+
+
+def test_a_tilde_means_home(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    cli("--batch", "--weeks", 1, "--out=~/run")
+    assert st.load_run(tmp_path / "home" / "run").finished
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
@@ -72,6 +91,7 @@ def test_earlier_results_need_force(cli):
         ("--batch --resume nowhere --horizon 3", "only --weeks"),
         ("--batch --open-loop --weeks 500", "limit of 208"),
         ("--batch --out /dev/null/run", "cannot be written"),
+        ("--batch --out=", "name is empty"),
         ("presets atlantis", "no preset"),
     ],
 )

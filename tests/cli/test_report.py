@@ -12,6 +12,7 @@ import seitphr_tui as st
 from seitphr_tui.report.meanings import MEANINGS
 from seitphr_tui.scenario.keys import KEYS, flatten
 from tests.studies.helpers import SAMPLES
+from tests.tui.helpers import groups
 
 HOSTILE = '</title><script>alert(1)</script> {{ 7*7 }} &amp; "'
 GROUPS = ["$x^{$", "<img src>", "_東京"]
@@ -137,6 +138,14 @@ def test_bad_input_writes_nothing(cli, argued_run):
         assert result.status == 2
         assert message in result.err
     assert Path("kept.html").read_text() == "earlier"
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_one_group_leaves_room_for_its_charts(cli):
+    keys = {key.replace("__", "."): value for key, value in groups(1).items()}
+    st.run_mpc(st.load_scenario("germany", keys | {"control.weeks": 12})).save("one")
+    assert cli("report", "one", "--out", "one.html").status == 0
+    assert "Who is tested" in Path("one.html").read_text("utf-8")
 
 
 def test_every_scenario_key_has_its_meaning():

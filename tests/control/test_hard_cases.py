@@ -100,28 +100,17 @@ def test_nobody_infected_needs_no_measures():
     assert (run.summary.cost, run.summary.icu_peak) == (0, 0)
 
 
-def test_a_useless_solver_still_gives_a_plan_that_holds_the_caps(monkeypatch):
+@pytest.mark.parametrize("claims_success", [False, True])
+def test_a_useless_solver_still_gives_a_plan_that_holds_the_caps(monkeypatch, claims_success):
     def useless(subproblem, *_):
-        return Outcome(
-            subproblem.upper.clip(max=1e3), 0 * subproblem.constraints(subproblem.start), False
-        )
+        multipliers = 0 * subproblem.constraints(subproblem.start)
+        return Outcome(subproblem.upper.clip(max=1e3), multipliers, claims_success)
 
     monkeypatch.setattr(working_set, "solve_with_slsqp", useless)
     monkeypatch.setattr(working_set, "solve_with_sqp", useless)
     run = run_germany(control__weeks=30)
     assert run.summary.cap_held
     assert {week.status for week in run.decisions} == {"feasible"}
-
-
-def test_a_solver_that_claims_success_is_not_believed(monkeypatch):
-    def boastful(subproblem, *_):
-        return Outcome(
-            subproblem.upper.clip(max=1e3), 0 * subproblem.constraints(subproblem.start), True
-        )
-
-    monkeypatch.setattr(working_set, "solve_with_slsqp", boastful)
-    monkeypatch.setattr(working_set, "solve_with_sqp", boastful)
-    assert run_germany(control__weeks=20).summary.cap_held
 
 
 def test_mpc_uses_slsqp_and_the_chosen_integrator(monkeypatch):

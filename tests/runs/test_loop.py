@@ -181,6 +181,12 @@ def test_the_blas_limit_lasts_until_its_last_holder_is_done():
         assert threads() == {2}
 
 
+@pytest.mark.parametrize("call", ["ClosedLoop", "run_mpc", "simulate", "solve_open_loop"])
+def test_a_name_in_place_of_a_scenario_gets_a_message(call):
+    with pytest.raises(st.InputError, match="load_scenario"):
+        getattr(st, call)("germany")
+
+
 def test_a_finished_loop_says_so(germany_run):
     with pytest.raises(st.InputError, match="has finished"):
         st.ClosedLoop(germany_run).step()

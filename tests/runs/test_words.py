@@ -22,7 +22,12 @@ def test_dates_are_given_where_the_scenario_has_them():
 
 def test_herd_immunity_beyond_the_run_is_said():
     run = st.run_mpc(st.load_scenario("germany", {"control.weeks": 2}))
-    assert "lies beyond these 2 weeks" in words.immunity_text(run)
+    assert "lies beyond week 2" in words.immunity_text(run)
+
+
+def test_an_epidemic_that_cannot_grow_is_not_called_herd_immunity():
+    run = st.run_mpc(st.load_scenario("germany", {"control.weeks": 2, "transmission.r0": 0.8}))
+    assert "below 1 from the first week" in words.immunity_text(run)
 
 
 @pytest.mark.parametrize(

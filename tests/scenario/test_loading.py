@@ -47,9 +47,11 @@ def test_r0_rescales_beta(germany):
     np.testing.assert_allclose(ratio, 5 / 2.5198, rtol=1e-4)
 
 
-def test_a_count_of_infected_replaces_an_inherited_state():
-    initial = st.load_scenario(SAMPLE, {"initial.exposed": 10}).initial
+def test_only_both_counts_of_infected_replace_an_inherited_state():
+    initial = st.load_scenario(SAMPLE, {"initial.exposed": 10, "initial.infectious": 0}).initial
     assert (initial.exposed, initial.state) == (10, None)
+    with pytest.raises(st.InputError, match="would discard"):
+        st.load_scenario(SAMPLE, {"initial.exposed": 10})
 
 
 def test_a_scenario_survives_being_written_out_and_read_again():

@@ -2,6 +2,9 @@
 
 from functools import partial
 
+from textual.events import Key
+from textual.widgets import Input
+
 import seitphr_tui as st
 from seitphr_tui.scenario.loading import preset_names
 from seitphr_tui.scenario.schema import Event
@@ -31,6 +34,15 @@ async def test_an_override_is_previewed_then_lived_and_marked(week_24):
         await user.sees("This week was set by hand", "26 0.300")
         await user.do("space")
         assert_same_numbers(user.run, expected.run)
+
+
+async def test_a_burst_of_keys_lands_in_the_right_field(week_24):
+    async with using(week_24) as user:
+        app = user.pilot.app
+        for key in ("e", "tab", "5", "0", "0"):
+            app.post_message(Key(key, key if len(key) == 1 else None))
+        await user.sees("Assumptions from", " 500 ")
+        assert [field.value for field in app.screen.query(Input)][1] == "500"
 
 
 async def test_an_override_that_breaks_a_cap_is_not_confirmed_unseen(week_24):

@@ -25,7 +25,7 @@ async def test_the_real_worker_gives_the_numbers_of_batch_even_if_it_dies(monkey
         await user.until(lambda: "The run is safe" in user.told)
         await user.do("p")
         assert_same_numbers(user.run, st.run_mpc(short))
-        await user.sees("FINISHED", "Herd immunity lies beyond these 10 weeks")
+        await user.sees("FINISHED", "Herd immunity lies beyond week 10")
 
 
 async def test_a_long_solve_shows_its_progress_and_leaves_the_keys_alive():
