@@ -64,7 +64,7 @@ def solve(
         old_scale, scale = scale, scale.updated(problem, solution)
         failures += not solution.converged
         if not (broken.any() or wanted.any() or scale.is_far_below(old_scale)):
-            solution.converged &= problem.excess(solution.trajectory) < 2 * LIMIT_TOLERANCE
+            solution.converged &= _could_be_optimal(problem, solution)
             if fallback is not None and not solution.converged:
                 return fallback
             idle = _idle_testing(problem, solution)
@@ -83,6 +83,17 @@ def solve(
         free |= wanted
     solution.converged = False
     return fallback or solution
+
+
+def _could_be_optimal(problem: ShootingProblem, solution: Solution) -> bool:
+    """Whatever the solver claims, an optimum keeps the limits, and distances only for a reason."""
+    if problem.excess(solution.trajectory) >= 2 * LIMIT_TOLERANCE:
+        return False
+    if solution.prices.any() or problem.load_gradient(solution.trajectory).any():
+        return True
+    strategy = problem.strategy
+    cuts = (1 - solution.plan[:, : strategy.contacts]) ** 2 @ strategy.weights
+    return bool(cuts.max() <= _NO_REAL_CUT * strategy.weights.sum())
 
 
 class _Scale(NamedTuple):

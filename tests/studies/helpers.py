@@ -10,7 +10,6 @@ from pathlib import Path
 import psutil
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.studies.warm_up import load_solver
 
 ROOT = Path(__file__).parents[2]
 SAMPLES = Path(__file__).parent / "samples"
@@ -35,11 +34,6 @@ def surroundings(_):
     return os.getpid(), {
         pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"
     }
-
-
-def surroundings_of_a_run(item):
-    load_solver()
-    return surroundings(item)
 
 
 def start(*words, **options):

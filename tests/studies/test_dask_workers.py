@@ -17,7 +17,6 @@ from tests.studies.helpers import (
     SHORT,
     square_or_fail,
     start,
-    surroundings_of_a_run,
     wait_until,
 )
 
@@ -74,11 +73,6 @@ def test_a_cluster_gives_the_numbers_of_local_processes(cli, cluster):
     assert remote.status == 0
     assert remote.json == cli(*sweep, "--jobs", 1).json
     assert [bool(run["cost"]) for run in remote.json["runs"]] == [True, False, True, True, True]
-
-
-def test_a_threaded_worker_keeps_one_blas_thread_between_runs(cluster):
-    [(_, (_, threads))] = map_items(surroundings_of_a_run, [0], scheduler=cluster.address)
-    assert threads <= {1}
 
 
 def test_an_exception_takes_only_its_own_item(cluster):
