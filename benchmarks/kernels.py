@@ -103,9 +103,7 @@ def main() -> None:
     strategies = {"uniform": {}, "age": {"control.strategy": "age", "control.contact_floor": 0.312}}
     for name, keys in strategies.items():
         plain, far = (step_seconds(keys | {"control.lookahead": n}, 104)[0] for n in (0, 52))
-        print(
-            f"A {name} step with --lookahead 52: {1e3 * far:.1f} ms, {far / plain:.1f}× a plain one"
-        )
+        print(f"--lookahead 52, {name}: {1e3 * far:.1f} ms a step, {far / plain:.1f}× a plain one")
     print(f"A step in the first {STEP_WEEKS} weeks, mean (longest):")
     for groups in (3, 6, 9, 16):
         cells = []

@@ -1,6 +1,6 @@
 """Holding the cap when the model is wrong: the learning controller beside four other policies.
 
-The estimator and the threshold rule were tuned on seeds below 100. These worlds start at 1000.
+The estimator and the threshold rule were tuned on seeds below 300. These worlds start at 1000.
 """
 
 from collections.abc import Callable
@@ -20,6 +20,7 @@ from seitphr_tui.studies.workers import Failure, map_items
 TUNING_SEEDS = range(10)
 SEEDS = {"state": range(1000, 1040), "reports": range(1000, 1200)}
 CAUTION_SEEDS = range(1000, 1050)
+LURCH = 0.25  # a move of δ from one week to the next
 
 
 class Rule(NamedTuple):
@@ -117,7 +118,7 @@ def print_row(name: str, results: Any, informed_costs: Any) -> None:
     print(
         f"{name:34}{len(costs):7}{icu_held.mean():10.1%}{tests_held.mean():11.1%}"
         f"{costs.mean() / base.mean() - 1:+11.1%}{(costs / base).max() - 1:+9.1%}"
-        f"{peaks.max():11,.0f}{moves.max():11.2f}",
+        f"{peaks.max():11,.0f}{(moves > LURCH).mean():9.1%}",
         flush=True,
     )
 
@@ -126,7 +127,7 @@ def main() -> None:
     for feedback, seeds in SEEDS.items():
         rule = best_rule(feedback)
         print(f'\nfeedback = "{feedback}"; {rule}')
-        print(f"{'':34} worlds  ICU held tests held  mean cost    worst   peak ICU δ's move")
+        print(f"{'':34} worlds  ICU held tests held  mean cost    worst   peak ICU  lurched")
         best = outcomes(informed, feedback, seeds)
         print_row("informed", best, best[0])
         policies = {

@@ -20,7 +20,7 @@ from seitphr_tui.scenario.schema import DAYS_PER_WEEK, E, H, P
 _AT_THE_START = (0.1, 0.2, 0.3, 0.1)
 _WEEKLY_DRIFT = (0.004, 0.005, 0.005, 0.0)
 _JUMP = (0.15, 0.02, 0.1, 0.0)  # a new variant, say
-_LOG_ODDS_AGAINST_JUMP = 5.0
+_LOG_ODDS_AGAINST_JUMP = 9.0  # high, because a false alarm is a week of lockdown
 _SUSPICIOUS_MISFIT = 1.5  # per report
 _RANK = 8
 _NOBODY = 1e-9  # people

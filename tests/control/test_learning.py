@@ -56,6 +56,14 @@ def test_reports_alone_hold_the_cap_without_lurching(transmission, severity):
     assert np.abs(np.diff(deltas(run)[10:])).max() < 0.15
 
 
+def test_a_run_of_high_reports_is_not_taken_for_a_variant():
+    # In this world, the noise of week 27 looks like a rise in transmission.
+    random = np.random.default_rng(135)
+    world = {"world.transmission": random.uniform(0.9, 1.1), "world.seed": 135}
+    run = run_germany(REPORTS | world | {"world.severity": random.uniform(0.8, 1.2)}, weeks=30)
+    assert np.abs(np.diff(deltas(run)[10:])).max() < 0.15
+
+
 def test_the_margin_follows_the_noise_and_the_caution():
     def margin(keys):
         return run_germany(REPORTS | keys, weeks=12).decisions[-1].reason.icu_margin
