@@ -21,7 +21,7 @@ if __name__ == "__main__":
     assert Path(st.__file__).is_relative_to(sys.prefix)
     summary = json.loads(Path("summary.json").read_text())
     assert abs(summary["cost"] / 74.071 - 1) < 1e-3
-    assert "<svg" in Path("report.html").read_text("utf-8")
+    assert "data:image/svg+xml" in Path("report.html").read_text("utf-8")
     workspace = Workspace(st.load_scenario("germany"))
     asyncio.run(asyncio.wait_for(step_in_the_app(workspace), 120))
     workspace.worker.close()
