@@ -87,7 +87,7 @@ class Strategy:
             curvature[:, contacts:] = 2 * _THETA_CURVE * self.model.size * shares / flattening
             return curvature
         whole = self.weights.sum()
-        cuts = np.sqrt((1 - controls[:, :contacts]) ** 2 @ self.weights / whole)
+        cuts = np.sqrt(self.distancing_cost(controls) / whole)
         cut = np.maximum(cuts, _LEAST_WORTH * cuts.max())[:, None]
         worth = 4 * whole * cut * shares / flattening**2 + max(self.kappa, 1e-9 * whole)
         curvature[:, :contacts] = 2 * np.maximum(self.weights, 1e-9 * whole)
@@ -109,10 +109,14 @@ class Strategy:
             contacts = factors[:, *np.triu_indices(self.model.groups)]
         return np.concatenate([contacts, theta], axis=1)
 
+    def distancing_cost(self, controls: Array) -> Array:
+        """The cost of a day's cuts in contacts under each row of controls."""
+        return np.asarray((1 - controls[:, : self.contacts]) ** 2 @ self.weights)
+
     def daily_cost(self, controls: Array) -> Array:
         """The cost of a day under each row of controls, apart from any cost of its tests."""
-        cuts = 1 - controls[:, : self.contacts]
-        return np.asarray(cuts**2 @ self.weights + self.kappa * self.theta(controls).sum(axis=1))
+        testing = self.kappa * self.theta(controls).sum(axis=1)
+        return np.asarray(self.distancing_cost(controls) + testing)
 
     def week_cost(self, factors: Array, theta: Array, tests: Array) -> float:
         """The cost of one week as it was lived, whoever chose its controls."""

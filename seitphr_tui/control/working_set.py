@@ -28,6 +28,7 @@ _MAX_ROUNDS, _MAX_FAILURES = 12, 1
 _NEAR, _IN_SIGHT = 0.995, 0.5  # shares of a limit
 _WORTHWHILE = 1e-6
 _NO_REAL_CUT = 1e-3
+_NO_REAL_COST = 1e-3  # of a day without any contact
 
 
 @dataclass(slots=True, eq=False)
@@ -92,8 +93,8 @@ def _could_be_optimal(problem: ShootingProblem, solution: Solution) -> bool:
     if solution.prices.any() or problem.load_gradient(solution.trajectory).any():
         return True
     strategy = problem.strategy
-    cuts = (1 - solution.plan[:, : strategy.contacts]) ** 2 @ strategy.weights
-    return bool(cuts.max() <= _NO_REAL_CUT * strategy.weights.sum())
+    dearest = strategy.distancing_cost(solution.plan).max()
+    return bool(dearest <= _NO_REAL_COST * strategy.weights.sum())
 
 
 class _Scale(NamedTuple):
