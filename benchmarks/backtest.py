@@ -13,12 +13,12 @@ import numpy as np
 
 from seitphr_tui.cli.parsing import Parser
 from seitphr_tui.cli.table_options import add_table_options, reading_from
-from seitphr_tui.data.fitting import fit_series, forecast
-from seitphr_tui.data.series import read_series
-from seitphr_tui.data.table import Reading
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Model
+from seitphr_tui.regions.fitting import fit_series, forecast
+from seitphr_tui.regions.series import read_series
 from seitphr_tui.scenario.loading import load_scenario
+from seitphr_tui.tables.table import Reading
 
 COUNTRIES = ("Germany", "Italy", "France", "United Kingdom")
 WEEK, AHEAD = timedelta(7), timedelta(14)

@@ -3,7 +3,7 @@
 from itertools import product
 
 import seitphr_tui as st
-from seitphr_tui.studies.workers import map_items
+from seitphr_tui.studies.workers.mapping import map_items
 
 CAPACITIES = [(beds, 1.2e6) for beds in (3000, 5000, 7000, 10_000, 20_000, 40_000)]
 CAPACITIES += [(10_000, 0.6e6), (10_000, 12e6)]

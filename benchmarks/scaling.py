@@ -14,7 +14,7 @@ from pathlib import Path
 
 import psutil
 
-from seitphr_tui.studies.workers import cores
+from seitphr_tui.studies.workers.mapping import cores
 
 SWEEP_RUNS = 100
 ENSEMBLE_RUNS = 20

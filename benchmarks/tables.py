@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from seitphr_tui.data.series import read_series
-from seitphr_tui.data.table import Reading
+from seitphr_tui.regions.series import read_series
+from seitphr_tui.tables.table import Reading
 
 DISTRICTS, DAYS = 100, 50
 CASES = {

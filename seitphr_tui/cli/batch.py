@@ -5,9 +5,9 @@ from pathlib import Path
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import PROGRAM, Arguments
 from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
-from seitphr_tui.runs import words
-from seitphr_tui.runs.folder import Checkpoints
+from seitphr_tui.report.wording import words
 from seitphr_tui.runs.run import Run
+from seitphr_tui.runs.storage.folder import Checkpoints
 from seitphr_tui.scenario.building import open_loop_weeks
 from seitphr_tui.scenario.schema import Scenario
 

@@ -11,9 +11,9 @@ from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.cli.tabulating import table
 from seitphr_tui.errors import InputError
-from seitphr_tui.report.shelf import MOST_FOLDERS, Saved, letters_by_value, load_saved
-from seitphr_tui.runs import words
-from seitphr_tui.runs.comparison import Comparison, compare
+from seitphr_tui.report.comparison import Comparison, compare
+from seitphr_tui.report.saved_folders import MOST_FOLDERS, Saved, letters_by_value, load_saved
+from seitphr_tui.report.wording import words
 
 if TYPE_CHECKING:
     from seitphr_tui.runs.run import Run

@@ -63,8 +63,8 @@ def run(args: Arguments) -> int:
 
 
 def _show(study: "Study") -> None:
-    from seitphr_tui.report import study_words
-    from seitphr_tui.report.study_charts import ensemble_charts
+    from seitphr_tui.report.terminal.study_charts import ensemble_charts
+    from seitphr_tui.report.wording import study_words
     from seitphr_tui.studies.statistics import Statistics
 
     out = output.console()

@@ -18,16 +18,16 @@ from seitphr_tui.cli.parsing import (
     typed_path,
 )
 from seitphr_tui.cli.status import DONE
-from seitphr_tui.data.dates import date_readings
-from seitphr_tui.data.scenario_file import scenario_text
-from seitphr_tui.data.series import read_series
 from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.model.parameters import Model
-from seitphr_tui.runs.words import count, rough_count
+from seitphr_tui.regions.scenario_file import scenario_text
+from seitphr_tui.regions.series import read_series
+from seitphr_tui.report.wording.words import count, rough_count
 from seitphr_tui.scenario.schema import E, P, Scenario
+from seitphr_tui.tables.dates import date_readings
 
 if TYPE_CHECKING:
-    from seitphr_tui.data.fitting import Fit
+    from seitphr_tui.regions.fitting import Fit
 
 EXAMPLES = """\
 examples:
@@ -66,8 +66,8 @@ def run(args: Arguments) -> int:
     series = read_series(args.icu, table_options.reading_from(args), args.column, until)
 
     with output.progress_bar("Fitting", None):
-        from seitphr_tui.data import fitted_scenario as fitted
-        from seitphr_tui.data.fitting import fit_series
+        from seitphr_tui.regions import fitted_scenario as fitted
+        from seitphr_tui.regions.fitting import fit_series
 
         series = fitted.with_earlier_observations(scenario, series)
         try:

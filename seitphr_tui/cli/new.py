@@ -11,14 +11,14 @@ from seitphr_tui.cli import output, table_options
 from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed_path
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.cli.table_options import checked
-from seitphr_tui.data import ages
-from seitphr_tui.data.region import Assumptions, build_region, reciprocity_gap
-from seitphr_tui.data.scenario_file import scenario_text
-from seitphr_tui.data.survey import Survey, cut_bands, population_size, read_survey
-from seitphr_tui.runs.words import count
+from seitphr_tui.regions.region import Assumptions, build_region, reciprocity_gap
+from seitphr_tui.regions.scenario_file import scenario_text
+from seitphr_tui.regions.survey import Survey, cut_bands, population_size, read_survey
+from seitphr_tui.report.wording.words import count
 from seitphr_tui.scenario.keys import KEYS
 from seitphr_tui.scenario.reproduction import basic_reproduction_number
 from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.tables import ages
 
 EXAMPLES = """\
 examples:

@@ -13,7 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from seitphr_tui.cli import interrupts
-from seitphr_tui.runs import words
+from seitphr_tui.report.wording import words
 from seitphr_tui.runs.run import Run
 
 

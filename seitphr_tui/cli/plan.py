@@ -84,7 +84,7 @@ def run(args: Arguments) -> int:
     start, folder = _resumed(args) if args.resume else (scenario_from(args), None)
     resumed_from = folder
     if args.out is not None and (folder is None or args.out.resolve() != folder.resolve()):
-        from seitphr_tui.runs.folder import claim_run_folder
+        from seitphr_tui.runs.storage.folder import claim_run_folder
 
         claim_run_folder(args.out, args.force)
         folder = args.out
@@ -122,7 +122,7 @@ def _take_leave(workspace: Workspace, farewell: Farewell) -> int:
 
 
 def _resumed(args: Arguments) -> tuple["Scenario | Run", Path]:
-    from seitphr_tui.runs.folder import load_run, run_folder
+    from seitphr_tui.runs.storage.folder import load_run, run_folder
 
     overrides = overrides_from(args)
     weeks = overrides.pop("control.weeks", None)

@@ -8,7 +8,7 @@ from rich.table import Table
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser
 from seitphr_tui.cli.status import DONE
-from seitphr_tui.runs.words import count, rough_count
+from seitphr_tui.report.wording.words import count, rough_count
 from seitphr_tui.scenario.loading import load_scenario, preset_names, preset_path
 
 EXAMPLES = """\

@@ -5,7 +5,7 @@ from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed_path
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.errors import InputError
-from seitphr_tui.report.shelf import MOST_FOLDERS, load_saved
+from seitphr_tui.report.saved_folders import MOST_FOLDERS, load_saved
 
 EXAMPLES = """\
 examples:
@@ -33,7 +33,7 @@ def run(args: Arguments) -> int:
             f"{args.out} would hold HTML. End its name in .html; a browser prints that to PDF."
         )
     runs, studies = load_saved(args.folders)
-    from seitphr_tui.report.page import render_page
+    from seitphr_tui.report.html.page import render_page
 
     files.write_atomically(args.out, render_page(runs, studies))
     if args.json:

@@ -21,7 +21,7 @@ from seitphr_tui.cli.tabulating import table
 from seitphr_tui.scenario.loading import load_scenario
 
 if TYPE_CHECKING:
-    from seitphr_tui.studies.experiments import Finding
+    from seitphr_tui.paper.experiments import Finding
 
 EXAMPLES = """\
 examples:
@@ -39,7 +39,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Arguments) -> int:
-    from seitphr_tui.studies import experiments
+    from seitphr_tui.paper import experiments
 
     folder, workers = args.out or _DEFAULT_FOLDER, studying.workers_from(args)
     planned = experiments.experiments(load_scenario("germany"), experiments.SCALE)
@@ -78,7 +78,7 @@ def _records(found: Sequence["Finding"]) -> list[dict[str, Any]]:
 
 
 def _save(found: Sequence["Finding"], paths: dict[str, Path], folder: Path) -> None:
-    from seitphr_tui.report.paper_figures import paper_figure
+    from seitphr_tui.paper.figures import paper_figure
 
     records = _records(found)
     rows = ([str(v).lower() if isinstance(v, bool) else v for v in r.values()] for r in records)

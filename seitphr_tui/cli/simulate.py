@@ -21,16 +21,16 @@ from seitphr_tui.cli.parsing import (
     typed_path,
 )
 from seitphr_tui.cli.status import DONE
-from seitphr_tui.data.reader import read_table
-from seitphr_tui.data.schedule import Schedule, is_a_runs_record, schedule_in
-from seitphr_tui.data.selection import select_where
 from seitphr_tui.errors import InputError
-from seitphr_tui.runs.folder import RUN_FILE, claim_run_folder, load_run
-from seitphr_tui.runs.words import weeks_text
+from seitphr_tui.regions.schedule import Schedule, is_a_runs_record, schedule_in
+from seitphr_tui.report.wording.words import weeks_text
+from seitphr_tui.runs.storage.folder import RUN_FILE, claim_run_folder, load_run
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.limits import MAX_WEEKS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.values import number, whole
+from seitphr_tui.tables.reader import read_table
+from seitphr_tui.tables.selection import select_where
 
 EXAMPLES = """\
 examples:

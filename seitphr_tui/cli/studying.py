@@ -12,10 +12,10 @@ from seitphr_tui.cli.status import DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.values import whole
 from seitphr_tui.studies.design import Source
-from seitphr_tui.studies.workers import MAX_JOBS
+from seitphr_tui.studies.workers.mapping import MAX_JOBS
 
 if TYPE_CHECKING:
-    from seitphr_tui.report.terminal_chart import Chart
+    from seitphr_tui.report.terminal.chart import Chart
     from seitphr_tui.studies.results import Study
 
 STARTING = "Starting the workers (the first run compiles the kernels)"
@@ -52,7 +52,7 @@ def read_source(args: Arguments) -> Source:
 
 def conduct(study: "Study", source: Source, args: Arguments, show: Callable[[], None]) -> int:
     """Make the study's runs, saving each; then print it, as JSON or by `show`."""
-    from seitphr_tui.report import study_words
+    from seitphr_tui.report.wording import study_words
     from seitphr_tui.studies.statistics import Statistics
 
     interrupted = not _make_runs(study, source, args)
@@ -82,7 +82,7 @@ def conduct(study: "Study", source: Source, args: Arguments, show: Callable[[], 
 
 def _make_runs(study: "Study", source: Source, args: Arguments) -> bool:
     """False if Ctrl-C stopped it."""
-    from seitphr_tui.runs.words import slowness_text
+    from seitphr_tui.report.wording.words import slowness_text
     from seitphr_tui.studies.journal import Journal
     from seitphr_tui.studies.running import run_pending
 
@@ -112,7 +112,7 @@ def _make_runs(study: "Study", source: Source, args: Arguments) -> bool:
 
 
 def print_charts(charts: Iterable[tuple[str, "Chart"]]) -> None:
-    from seitphr_tui.report.terminal_chart import draw, legend
+    from seitphr_tui.report.terminal.chart import draw, legend
 
     out = output.console()
     width, height = _CHART_SIZE

@@ -56,7 +56,7 @@ def run(args: Arguments) -> int:
 
 
 def _show(study: "Study") -> None:
-    from seitphr_tui.report.study_charts import sweep_charts
+    from seitphr_tui.report.terminal.study_charts import sweep_charts
 
     out = output.console()
     listing = _table(study, column_per_key=True)
@@ -70,7 +70,7 @@ def _show(study: "Study") -> None:
 
 def _table(study: "Study", column_per_key: bool) -> Table:
     """Where the window is too narrow for a column per key, the keys share one."""
-    from seitphr_tui.report import study_words
+    from seitphr_tui.report.wording import study_words
 
     keys = study.design.keys
     rows: list[list[str | Text]] = []

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import msgspec
 import numpy as np
 
-from seitphr_tui.control import uncertainty
 from seitphr_tui.control.briefing import Briefing
-from seitphr_tui.control.estimate import Estimate
+from seitphr_tui.control.estimation import uncertainty
+from seitphr_tui.control.estimation.estimate import Estimate
 from seitphr_tui.control.explanation import forecast_of, reason_for
-from seitphr_tui.control.outcomes import Forecast, Reason, Status
+from seitphr_tui.control.forecast import Forecast, Reason, Status
 from seitphr_tui.control.outlook import Outlook, block_lengths
 from seitphr_tui.control.planner import Plan, Report, make_plan
-from seitphr_tui.control.shooting import ShootingProblem
-from seitphr_tui.control.strategy import Strategy
+from seitphr_tui.control.problem.shooting import ShootingProblem
+from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.simulation import ICU, Indices
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from seitphr_tui.control.outcomes import Forecast, Reason, daily, find_breaches
+from seitphr_tui.control.forecast import Forecast, Reason, daily, find_breaches
 from seitphr_tui.control.outlook import Outlook
 from seitphr_tui.control.planner import Plan
-from seitphr_tui.control.strategy import Strategy
+from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.simulation import ICU, TESTS, Trajectory
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seitphr_tui.control import starts
-from seitphr_tui.control.shooting import NO_LIMIT, ShootingProblem
-from seitphr_tui.control.strategy import WEEK_WEIGHTS
-from seitphr_tui.control.working_set import LIMIT_TOLERANCE, solve
+from seitphr_tui.control.problem.shooting import NO_LIMIT, ShootingProblem
+from seitphr_tui.control.problem.strategy import WEEK_WEIGHTS
+from seitphr_tui.control.solvers.working_set import LIMIT_TOLERANCE, solve
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.simulation import ICU, TESTS, Trajectory
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from seitphr_tui.control import starts
+from seitphr_tui.control.forecast import CAP_TOLERANCE, Status
 from seitphr_tui.control.least_harm import concede_least_harm
-from seitphr_tui.control.outcomes import CAP_TOLERANCE, Status
-from seitphr_tui.control.shooting import ShootingProblem
-from seitphr_tui.control.working_set import Solution, solve
+from seitphr_tui.control.problem.shooting import ShootingProblem
+from seitphr_tui.control.solvers.working_set import Solution, solve
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.simulation import ICU, TESTS, Trajectory
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seitphr_tui.control.shooting import NO_LIMIT, ShootingProblem
+from seitphr_tui.control.problem.shooting import NO_LIMIT, ShootingProblem
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.rationing import ration
 from seitphr_tui.model.simulation import ICU, TESTS

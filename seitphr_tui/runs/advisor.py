@@ -6,8 +6,8 @@ from itertools import count
 
 from seitphr_tui.control.briefing import PastWeek
 from seitphr_tui.control.controller import Controller, automatic_floor
-from seitphr_tui.control.estimator import Estimator
-from seitphr_tui.control.strategy import Strategy
+from seitphr_tui.control.estimation.estimator import Estimator
+from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.runs.changes import scenario_in
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.world import World

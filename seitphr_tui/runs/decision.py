@@ -4,7 +4,7 @@ from typing import Any
 
 import msgspec
 
-from seitphr_tui.control.outcomes import Belief, Forecast, Reason, Status
+from seitphr_tui.control.forecast import Belief, Forecast, Reason, Status
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.scenario.schema import StrategyName
 

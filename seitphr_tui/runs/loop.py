@@ -8,7 +8,7 @@ import msgspec
 from numpy.typing import ArrayLike
 
 from seitphr_tui.control.controller import Controller, Override, Proposal
-from seitphr_tui.control.outcomes import Forecast
+from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs.advisor import Advisor, Progress, with_floor
 from seitphr_tui.runs.changes import validated_change

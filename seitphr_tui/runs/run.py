@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from seitphr_tui.control.outcomes import daily
+from seitphr_tui.control.forecast import daily
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Model, initial_state
 from seitphr_tui.runs.changes import scenario_in
@@ -92,6 +92,6 @@ class Run:
 
     def save(self, folder: str | os.PathLike[str], *, force: bool = False) -> None:
         """Write `run.json`, `weeks.csv` and `days.csv`; over an earlier run only with `force`."""
-        from seitphr_tui.runs.folder import save_run  # which needs this class
+        from seitphr_tui.runs.storage.folder import save_run  # which needs this class
 
         save_run(self, Path(folder), force)

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from seitphr_tui.control.outcomes import Breach, find_breaches
+from seitphr_tui.control.forecast import Breach, find_breaches
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.scenario.schema import P, S, Scenario
 

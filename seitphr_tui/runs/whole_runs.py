@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seitphr_tui.control.outcomes import Status
+from seitphr_tui.control.forecast import Status
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.runs.advisor import Advisor, Progress, with_floor
 from seitphr_tui.runs.decision import Decision

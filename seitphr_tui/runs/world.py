@@ -8,9 +8,9 @@ import msgspec
 import numpy as np
 
 from seitphr_tui.control.briefing import Briefing, PastWeek, ReportFeedback, StateFeedback
-from seitphr_tui.control.outcomes import Status
+from seitphr_tui.control.forecast import Status
 from seitphr_tui.control.outlook import Outlook
-from seitphr_tui.control.strategy import WEEK_WEIGHTS, Strategy
+from seitphr_tui.control.problem.strategy import WEEK_WEIGHTS, Strategy
 from seitphr_tui.model.parameters import Array, Model, initial_state
 from seitphr_tui.model.simulation import ICU, TESTS
 from seitphr_tui.runs.decision import Decision

@@ -1,1 +1,1 @@
-"""Many runs at once: sweeps, ensembles and the paper's experiments."""
+"""Many runs at once: sweeps and ensembles."""

@@ -12,8 +12,8 @@ import numpy as np
 
 from seitphr_tui import files
 from seitphr_tui.errors import InputError
-from seitphr_tui.runs.folder import RUN_FILES, STUDY_FILES, remove_replaced
-from seitphr_tui.runs.versioned import Header, read_versioned
+from seitphr_tui.runs.storage.folder import RUN_FILES, STUDY_FILES, remove_replaced
+from seitphr_tui.runs.storage.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.keys import KEYS, flatten
 from seitphr_tui.studies.design import MAX_RUNS, Design, Draws

@@ -7,8 +7,8 @@ from typing import Any
 
 from seitphr_tui.studies.design import Draws, Source
 from seitphr_tui.studies.results import Curves, Entry, Study
-from seitphr_tui.studies.warm_up import load_solver
-from seitphr_tui.studies.workers import Failure, map_items
+from seitphr_tui.studies.workers.mapping import Failure, map_items
+from seitphr_tui.studies.workers.warm_up import load_solver
 
 
 def run_pending(

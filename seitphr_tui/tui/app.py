@@ -9,13 +9,13 @@ from textual.binding import Binding, BindingType
 from textual.message import Message
 from textual.screen import Screen
 
-from seitphr_tui.tui.cockpit import Cockpit
 from seitphr_tui.tui.inks import THEMES
 from seitphr_tui.tui.keys import KEYS
+from seitphr_tui.tui.screens.cockpit import Cockpit
 from seitphr_tui.tui.workspace import Workspace
 
 if TYPE_CHECKING:
-    from seitphr_tui.report.terminal_chart import Marker
+    from seitphr_tui.report.terminal.chart import Marker
 
 _WARNING_SECONDS = 12
 

@@ -3,11 +3,11 @@
 from rich.cells import cell_len
 from rich.text import Text
 
-from seitphr_tui.runs import words
+from seitphr_tui.report.wording import words
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.schema import Event, Scenario
-from seitphr_tui.tui.belief_charts import has_beliefs
-from seitphr_tui.tui.scene import Scene
+from seitphr_tui.tui.charts.belief import has_beliefs
+from seitphr_tui.tui.charts.scene import Scene
 
 _RECENT_EDITS = 3
 _COMING_EVENTS = 2

@@ -11,7 +11,7 @@ from seitphr_tui.errors import InputError
 from seitphr_tui.tui.workspace import Workspace
 
 if TYPE_CHECKING:
-    from seitphr_tui.report.terminal_chart import Marker
+    from seitphr_tui.report.terminal.chart import Marker
 
 _SECONDS_FOR_WORK_BY_HAND = 2.0
 _RARE_COLLECTIONS = (30_000, 10, 50)  # a full one holds up a key for longer than a frame does

@@ -8,33 +8,34 @@ from rich.text import Text
 from textual.screen import Screen
 from textual.widgets import Static
 
-from seitphr_tui.report.terminal_chart import Marker, draw, legend
-from seitphr_tui.runs import words
-from seitphr_tui.tui import belief_charts, commentary, detail_charts, matrix, plan_charts
-from seitphr_tui.tui.scene import Figure, Scene
+from seitphr_tui.report.terminal.chart import Marker, draw, legend
+from seitphr_tui.report.wording import words
+from seitphr_tui.tui import commentary
+from seitphr_tui.tui.charts import belief, detail, matrix, plan
+from seitphr_tui.tui.charts.scene import Figure, Scene
 from seitphr_tui.tui.week_rows import WeekRows
 from seitphr_tui.tui.widgets import Picture, WeekTable, set_text
 
 _CONTACTS = "contacts"
 _FIGURES: dict[str, tuple[Callable[[Scene], Figure] | None, ...]] = {
     "plan": (
-        plan_charts.icu_figure,
-        plan_charts.delta_figure,
-        plan_charts.theta_figure,
-        plan_charts.r_figure,
+        plan.icu_figure,
+        plan.delta_figure,
+        plan.theta_figure,
+        plan.r_figure,
     ),
     "detail": (
-        detail_charts.population_figure,
-        detail_charts.infected_figure,
-        detail_charts.icu_by_group_figure,
-        detail_charts.tests_figure,
+        detail.population_figure,
+        detail.infected_figure,
+        detail.icu_by_group_figure,
+        detail.tests_figure,
     ),
     _CONTACTS: (None, matrix.kept_by_group_figure),  # the matrix is no chart
     "belief": (
-        belief_charts.close_up_figure,
-        belief_charts.cases_figure,
-        belief_charts.transmission_figure,
-        belief_charts.severity_figure,
+        belief.close_up_figure,
+        belief.cases_figure,
+        belief.transmission_figure,
+        belief.severity_figure,
     ),
 }
 _EXPENDABLE = ("so far", "herd immunity", "95%", "true", "plan", "pinned", "cap")
@@ -52,7 +53,7 @@ class Look:
 
 
 def views_of(scene: Scene) -> list[str]:
-    offered = {_CONTACTS: matrix.has_matrix(scene), "belief": belief_charts.has_beliefs(scene.run)}
+    offered = {_CONTACTS: matrix.has_matrix(scene), "belief": belief.has_beliefs(scene.run)}
     return ["plan", "detail", *(view for view, applies in offered.items() if applies)]
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from rich.text import Text
 
-from seitphr_tui.runs import words
+from seitphr_tui.report.wording import words
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.summary import breaches_in
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
-from seitphr_tui.tui.scene import Scene
+from seitphr_tui.tui.charts.scene import Scene
 
 _STATUS_WIDTH = 20
 _GAP = "  "

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.tui.worker import Worker
+from seitphr_tui.tui.backend.worker import Worker
 
 if TYPE_CHECKING:
     from seitphr_tui.runs.run import Run
+    from seitphr_tui.tui.backend.session import Session
     from seitphr_tui.tui.keeper import Keeper
-    from seitphr_tui.tui.session import Session
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Workspace:
 
     @cached_property
     def session(self) -> "Session":
-        from seitphr_tui.tui.session import Session
+        from seitphr_tui.tui.backend.session import Session
 
         return Session(self.start, self.worker, lambda message: self.warn(message))
 

@@ -9,7 +9,7 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.cli.commands import COMMANDS
-from seitphr_tui.runs.document import encode
+from seitphr_tui.runs.storage.document import encode
 
 
 def test_json_is_all_of_standard_output(cli, germany_run):

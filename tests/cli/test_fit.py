@@ -1,7 +1,7 @@
 import pytest
 
 import seitphr_tui as st
-from tests.data.helpers import day, epidemic, write
+from tests.regions.helpers import day, epidemic, write
 
 FIT = ("fit", "--icu", "icu.csv", "--out", "today.toml")
 

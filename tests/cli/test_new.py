@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
-from tests.data.helpers import MATRIX, PEOPLE, STARTS, labelled, pyramid, write
+from tests.regions.helpers import MATRIX, PEOPLE, STARTS, labelled, pyramid, write
 
 NEW = ("new", "--contacts", "c.csv", "--population", "p.csv", "--out", "region.toml")
 CAPACITY = ("--icu-beds", 900, "--tests-per-week", 100_000)

@@ -9,7 +9,7 @@ import matplotlib
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.report.meanings import MEANINGS
+from seitphr_tui.report.wording.meanings import MEANINGS
 from seitphr_tui.scenario.keys import KEYS, flatten
 from tests.studies.helpers import SAMPLES
 from tests.tui.helpers import groups

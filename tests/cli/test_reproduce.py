@@ -6,8 +6,8 @@ import pytest
 from matplotlib.image import imread
 
 import seitphr_tui as st
-from seitphr_tui.studies import experiments
-from seitphr_tui.studies.workers import Failure
+from seitphr_tui.paper import experiments
+from seitphr_tui.studies.workers.mapping import Failure
 
 CHEAP = experiments.Scale(
     deltas=(0.45, 0.5),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
-from tests.data.helpers import epidemic, write, write_workbook
+from tests.regions.helpers import epidemic, write, write_workbook
 
 
 def test_no_measures_gives_the_reference_figures(cli):

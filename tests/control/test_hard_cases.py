@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.control import working_set
-from seitphr_tui.control.subproblem import Outcome
-from seitphr_tui.runs import words
+from seitphr_tui.control.solvers import working_set
+from seitphr_tui.control.solvers.subproblem import Outcome
+from seitphr_tui.report.wording import words
 from seitphr_tui.scenario.building import changed
 from tests import random_scenarios
 

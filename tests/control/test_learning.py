@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.control.report_filter import report_noise
+from seitphr_tui.control.estimation.kalman_filter import report_noise
 from seitphr_tui.runs.world import World
 from seitphr_tui.scenario import schema
 

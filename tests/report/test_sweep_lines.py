@@ -1,6 +1,6 @@
-from seitphr_tui.report.study_charts import sweep_charts
 from seitphr_tui.report.sweep_lines import sweep_lines
-from seitphr_tui.report.terminal_chart import draw
+from seitphr_tui.report.terminal.chart import draw
+from seitphr_tui.report.terminal.study_charts import sweep_charts
 from seitphr_tui.runs.summary import Summary
 from seitphr_tui.studies.design import Grid
 from seitphr_tui.studies.results import Entry, Study

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as some
 
-from seitphr_tui.report.terminal_chart import Band, Chart, Mark, Series, draw, legend, round_ticks
+from seitphr_tui.report.terminal.chart import Band, Chart, Mark, Series, draw, legend, round_ticks
 
 MARGIN = 6
 # The bit of each dot of a braille cell, top row first (Unicode, "Braille Patterns").

@@ -11,7 +11,7 @@ from hypothesis import strategies as some
 
 import seitphr_tui as st
 from seitphr_tui.files import csv_text
-from seitphr_tui.runs.document import encode
+from seitphr_tui.runs.storage.document import encode
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "run-format-1"
 

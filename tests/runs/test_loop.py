@@ -5,7 +5,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import seitphr_tui as st
-from seitphr_tui.runs.document import encode
+from seitphr_tui.runs.storage.document import encode
 from seitphr_tui.runs.threads import one_blas_thread
 from tests import reference
 

@@ -10,8 +10,8 @@ from contextlib import ExitStack
 import pytest
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.studies import dask_workers
-from seitphr_tui.studies.workers import Failure, map_items
+from seitphr_tui.studies.workers import dask_cluster
+from seitphr_tui.studies.workers.mapping import Failure, map_items
 from tests.studies.helpers import (
     ROOT,
     SHORT,
@@ -82,7 +82,7 @@ def test_an_exception_takes_only_its_own_item(cluster):
 
 
 def test_another_release_on_the_cluster_is_refused(cluster, monkeypatch):
-    monkeypatch.setattr(dask_workers, "__version__", "0.0.0")
+    monkeypatch.setattr(dask_cluster, "__version__", "0.0.0")
     with pytest.raises(InputError, match=r"Install 0\.0\.0 there"):
         list(map_items(square_or_fail, [1], scheduler=cluster.address))
 
@@ -107,7 +107,7 @@ def test_it_waits_for_a_worker_survives_its_death_and_notices_the_schedulers(tmp
 
 
 def test_an_address_where_nothing_answers(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(dask_workers, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(dask_cluster, "CONNECT_SECONDS", 0.3)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unanswered.getsockname()[1]}"

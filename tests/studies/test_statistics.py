@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as hs
 from scipy.stats import binomtest
 
-from seitphr_tui.control.outcomes import Breach
-from seitphr_tui.report.study_words import verdict_sentences
+from seitphr_tui.control.forecast import Breach
+from seitphr_tui.report.wording.study_words import verdict_sentences
 from seitphr_tui.runs.summary import Summary
 from seitphr_tui.studies.design import Draws
 from seitphr_tui.studies.results import Curves, Entry, Study

@@ -2,7 +2,7 @@ import multiprocessing
 import os
 from itertools import count
 
-from seitphr_tui.studies.workers import Failure, map_items
+from seitphr_tui.studies.workers.mapping import Failure, map_items
 from tests.studies.helpers import square_or_fail, surroundings
 
 

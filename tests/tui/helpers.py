@@ -9,9 +9,9 @@ from queue import SimpleQueue
 import numpy as np
 
 import seitphr_tui as st
-from seitphr_tui.tui import protocol
 from seitphr_tui.tui.app import PlannerApp
-from seitphr_tui.tui.worker_process import Server
+from seitphr_tui.tui.backend import protocol
+from seitphr_tui.tui.backend.worker_process import Server
 from seitphr_tui.tui.workspace import Workspace
 
 PATIENCE = 240  # seconds; a first run compiles the kernels

@@ -7,15 +7,18 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.report.terminal_chart import draw
-from seitphr_tui.tui import belief_charts, commentary, detail_charts, matrix, plan_charts
+from seitphr_tui.report.terminal.chart import draw
+from seitphr_tui.tui import commentary
+from seitphr_tui.tui.charts import belief as belief_charts
+from seitphr_tui.tui.charts import detail, matrix
+from seitphr_tui.tui.charts import plan as plan_charts
+from seitphr_tui.tui.charts.scene import Scene
 from seitphr_tui.tui.inks import DARK
-from seitphr_tui.tui.scene import Scene
 from tests.tui.helpers import NOISY, groups, run_of, scenario
 
 FIGURES = [
     getattr(module, name)
-    for module in (plan_charts, detail_charts, belief_charts, matrix)
+    for module in (plan_charts, detail, belief_charts, matrix)
     for name in vars(module)
     if name.endswith("_figure") and getattr(module, name).__module__ == module.__name__
 ]
@@ -60,7 +63,7 @@ def test_the_cap_line_follows_events_and_edits_left_ahead():
     loop.undo(2)
     _, beds = curve(plan_charts.icu_figure(now(loop.run)), "cap")
     assert beds.tolist() == [10_000] * 4 + [12_000] * 10 + [8000] * 6
-    _, tests = curve(detail_charts.tests_figure(now(loop.run)), "cap")
+    _, tests = curve(detail.tests_figure(now(loop.run)), "cap")
     assert tests == pytest.approx([1_200_000 / 7] * 4 + [100_000] * 16)
     assert "Still ahead. From week 5" in commentary.notes(now(loop.run)).plain
 
@@ -101,10 +104,10 @@ def test_observations_lie_before_the_start_on_an_axis_of_dates():
 
 def test_the_parts_of_the_detail_view_add_up():
     run = st.simulate(scenario(control__weeks=10, **groups(16)), delta=0.9)
-    by_age = detail_charts.icu_by_group_figure(now(run)).chart.series
+    by_age = detail.icu_by_group_figure(now(run)).chart.series
     assert [series.label for series in by_age][-2:] == ["75-79", "11 others"]
     assert sum(series.y for series in by_age) == pytest.approx(run.icu)
-    people = detail_charts.population_figure(now(run)).chart.series
+    people = detail.population_figure(now(run)).chart.series
     assert sum(series.y for series in people) == pytest.approx(83e6)
 
 

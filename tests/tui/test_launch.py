@@ -36,9 +36,9 @@ def test_the_apps_process_starts_light_and_never_loads_the_solver():
 import pkgutil, sys
 import seitphr_tui.cli.plan, seitphr_tui.tui.app
 assert not {"numpy", "plotext"} & set(sys.modules)
-for module in pkgutil.iter_modules(seitphr_tui.tui.__path__):
-    __import__(f"seitphr_tui.tui.{module.name}")
-import seitphr_tui.cli.output, seitphr_tui.runs.folder
+for module in pkgutil.walk_packages(seitphr_tui.tui.__path__, "seitphr_tui.tui."):
+    __import__(module.name)
+import seitphr_tui.cli.output, seitphr_tui.runs.storage.folder
 assert not {"numba", "scipy"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", check], check=True)

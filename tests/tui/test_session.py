@@ -3,9 +3,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as some
 
 import seitphr_tui as st
-from seitphr_tui.tui import session as session_module
-from seitphr_tui.tui.protocol import Died, Edit, Override, Preview, Request, Step
-from seitphr_tui.tui.session import Session
+from seitphr_tui.tui.backend import session as session_module
+from seitphr_tui.tui.backend.protocol import Died, Edit, Override, Preview, Request, Step
+from seitphr_tui.tui.backend.session import Session
 from tests.tui.helpers import InlineWorker, assert_same_numbers, run_of, scenario
 
 QUICK = {"control__horizon": 4, "initial__exposed": 100_000}

@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 
 import seitphr_tui as st
-from seitphr_tui.runs import words
-from seitphr_tui.tui import dashboard
+from seitphr_tui.report.wording import words
+from seitphr_tui.tui.backend.protocol import Progress
 from seitphr_tui.tui.launch import Farewell, leave
-from seitphr_tui.tui.protocol import Progress
+from seitphr_tui.tui.screens import dashboard
 from tests.tui.helpers import SMALL, InlineWorker, assert_same_numbers, run_of, scenario, using
 
 HELD = partial(InlineWorker, held=True)

@@ -4,7 +4,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as some
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.tui.typed_controls import (
+from seitphr_tui.tui.forms.typed_controls import (
     factors_text,
     parse_delta,
     parse_factors,

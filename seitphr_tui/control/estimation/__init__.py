@@ -1,0 +1,1 @@
+"""From feedback to an estimate of the epidemic, with its uncertainty."""

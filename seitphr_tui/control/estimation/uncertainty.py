@@ -1,0 +1,47 @@
+"""How far a forecast may be off, and the margin under the caps that follows from it."""
+
+import numpy as np
+
+from seitphr_tui.control.estimation.estimate import Estimate
+from seitphr_tui.control.estimation.regression import slopes
+from seitphr_tui.model.parameters import Array, Model
+from seitphr_tui.model.simulation import ICU, SAMPLES, TESTS
+from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+
+# Beyond this lead, later decisions can correct an error before it reaches intensive care.
+_DAYS_TO_CORRECT = 28
+_LARGEST_MARGIN = 0.6
+_BAND_DEVIATIONS = 1.96
+_LARGEST_DEVIATION = 2.0
+_NOBODY = 1e-9  # people
+
+
+def deviations(
+    model: Model, estimate: Estimate, factors: Array, theta: Array, announced: Array
+) -> tuple[Array, Array]:
+    """ICU occupancy and symptomatic tests under a plan, as (2, days): values and log deviations."""
+    assert estimate.root is not None
+
+    def log_loads(error: Array) -> Array:
+        states = estimate.off_by(error).simulate(model, factors, theta, announced).states
+        return np.log(np.append(model.icu(states), model.symptomatic_tests(states)) + _NOBODY)
+
+    expected = log_loads(estimate.no_error)
+    spread = np.linalg.norm(slopes(log_loads, estimate.no_error, expected, estimate.root), axis=1)
+    return np.exp(expected).reshape(2, -1), np.minimum(spread, _LARGEST_DEVIATION).reshape(2, -1)
+
+
+def icu_band(icu: Array, deviation: Array) -> Array:
+    return np.asarray(icu * np.exp(np.outer([-_BAND_DEVIATIONS, _BAND_DEVIATIONS], deviation)))
+
+
+def margins(loads: Array, deviation: Array, caps: Array, caution: float) -> Array:
+    """(2, weeks, 8): the share of each cap to leave free, `caution` deviations wide."""
+    days = DAYS_PER_WEEK * np.arange(caps.shape[1])[:, None] + np.arange(SAMPLES)
+    margin = 1 - np.exp(
+        -caution * deviation[:, np.minimum(days, _DAYS_TO_CORRECT).clip(max=days.max())]
+    )
+    # Mass tests give way to symptomatic cases by themselves, so only the latter need room.
+    margin[TESTS] *= np.minimum(loads[TESTS][days] / caps[TESTS][:, None], 1)
+    margin[ICU, :-1, -1] = margin[ICU, 1:, 0]
+    return np.asarray(np.minimum(margin, _LARGEST_MARGIN))

@@ -1,0 +1,1 @@
+"""The optimal control problem: controls, costs and single shooting."""

@@ -1,0 +1,1 @@
+"""Numerical optimisation of a shooting problem."""

@@ -1,0 +1,153 @@
+"""The solver for large problems: line-search SQP whose quadratic programs go to DAQP.
+
+SLSQP solves each quadratic program from nothing, at a cost that grows with the cube of the size.
+DAQP starts from the last active set. See Nocedal and Wright, Numerical Optimization, section 18.4.
+"""
+
+from collections.abc import Callable
+
+import daqp
+import numpy as np
+
+from seitphr_tui.control.solvers.subproblem import Outcome, Subproblem
+from seitphr_tui.model.parameters import Array
+
+_MAX_ITERATIONS = 60
+_MAX_RESTORATIONS = 6
+_MAX_PIVOTS = 5000
+_FEASIBLE = 5e-6
+_LOOSE = 1e-6
+_TRUSTED_VIOLATION = 0.5  # beyond it lies a full outbreak, whose slopes lead nowhere
+_SUFFICIENT_DECREASE = 1e-4
+_SHORTEST_STEP = 1e-3
+# Where deep cuts make the problem non-convex, it can creep on for ever, for next to nothing.
+_STALL_ITERATIONS, _STALL_GAIN = 6, 3e-5
+_DAMPING = 0.2
+# Above this size the Hessian is a multiple of the identity, which DAQP need not factorise.
+_MOST_VARIABLES_FOR_BFGS = 160
+
+
+def solve_with_sqp(subproblem: Subproblem, tolerance: float, report: Callable[[], None]) -> Outcome:
+    point = _Point(subproblem, subproblem.start)
+    size = len(point.x)
+    hessian = np.eye(size)
+    duals = np.zeros(size + len(point.constraints))
+    multipliers = penalties = duals[size:]
+    update = _bfgs_update if size <= _MOST_VARIABLES_FOR_BFGS else _scalar_update
+    lagrangians: list[float] = []
+    converged = False
+    gradient, jacobian = subproblem.gradient(point.x), subproblem.jacobian(point.x)
+    for _ in range(_MAX_ITERATIONS):
+        report()
+        found = _quadratic_step(point, hessian, gradient, jacobian, duals)
+        if found is None:
+            break
+        step, duals = found
+        multipliers = np.maximum(-duals[size:], 0)
+        gain = abs(gradient @ step) + multipliers @ np.abs(point.constraints)
+        lagrangians.append(point.objective - float(multipliers @ point.constraints))
+        recent = lagrangians[-_STALL_ITERATIONS:]
+        stalled = len(recent) == _STALL_ITERATIONS and max(recent) - min(recent) < _STALL_GAIN
+        if converged := bool(gain < tolerance or stalled):
+            break
+        penalties = np.maximum(1.5 * multipliers, (penalties + 1.5 * multipliers) / 2)
+        better = _line_search(point, step, float(gradient @ step), penalties, tolerance)
+        if better is None:
+            converged = bool(gain < _STALL_GAIN)
+            break
+        old_slope = gradient - multipliers @ jacobian
+        gradient, jacobian = subproblem.gradient(better.x), subproblem.jacobian(better.x)
+        update(hessian, better.x - point.x, gradient - multipliers @ jacobian - old_slope)
+        point = better
+    point = _restored(point, duals)
+    return Outcome(point.x, multipliers, converged and point.violations.max() <= _FEASIBLE)
+
+
+class _Point:
+    def __init__(self, subproblem: Subproblem, x: Array) -> None:
+        self.subproblem, self.x = subproblem, x
+        self.objective, self.constraints = subproblem.objective(x), subproblem.constraints(x)
+        self.violations = np.maximum(-self.constraints, 0)
+
+    def moved(self, step: Array) -> "_Point":
+        return _Point(self.subproblem, self.x + step)
+
+
+def _quadratic_step(
+    point: _Point, hessian: Array, gradient: Array, jacobian: Array, duals: Array
+) -> tuple[Array, Array] | None:
+    """The step and its duals. If the linearised limits conflict, only part of each excess goes."""
+    subproblem = point.subproblem
+    upper = np.append(subproblem.upper - point.x, np.full(len(jacobian), 1e30))
+    # DAQP's tolerance is on rows of length 1, and a scarce test cap makes for very steep rows.
+    sharp = min(_FEASIBLE / max(np.abs(jacobian).max(), 1.0), _LOOSE)
+    for kept, tolerance in ((0.0, sharp), (0.0, _LOOSE), (0.5, _LOOSE), (1.0, _LOOSE)):
+        lower = np.append(subproblem.lower - point.x, -point.constraints - kept * point.violations)
+        step, _, status, details = daqp.solve(
+            hessian,
+            gradient,
+            jacobian,
+            upper,
+            lower,
+            dual_start=duals,
+            primal_tol=tolerance,
+            sing_tol=1e-14,  # the rows of neighbouring days are nearly parallel
+            progress_tol=1e-22,  # the default takes our small last steps for cycling
+            iter_limit=_MAX_PIVOTS,
+        )
+        if status > 0 and np.isfinite(step).all():
+            return step, details["lam"]
+        duals = np.zeros_like(duals)
+    return None
+
+
+def _line_search(
+    point: _Point, step: Array, slope: float, penalties: Array, tolerance: float
+) -> _Point | None:
+    """Backtrack until the objective plus the penalised violations has fallen enough."""
+    merit = point.objective + penalties @ point.violations + tolerance / 10
+    promised = _SUFFICIENT_DECREASE * min(slope - float(penalties @ point.violations), 0.0)
+    length = 1.0
+    while length >= _SHORTEST_STEP:
+        trial = point.moved(length * step)
+        trusted = trial.violations.max() <= max(point.violations.max(), _TRUSTED_VIOLATION)
+        if trusted and trial.objective + penalties @ trial.violations <= merit + length * promised:
+            return trial
+        length /= 3
+    return None
+
+
+def _restored(point: _Point, duals: Array) -> _Point:
+    """The nearest point within the limits, as far as Newton's method finds one."""
+    for _ in range(_MAX_RESTORATIONS):
+        if point.violations.max() <= _FEASIBLE:
+            break
+        size, jacobian = len(point.x), point.subproblem.jacobian(point.x)
+        found = _quadratic_step(point, np.eye(size), np.zeros(size), jacobian, duals)
+        if (
+            found is None
+            or (trial := point.moved(found[0])).violations.max() >= point.violations.max()
+        ):
+            break
+        point, duals = trial, found[1]
+    return point
+
+
+def _bfgs_update(hessian: Array, step: Array, change: Array) -> None:
+    """Powell's damped BFGS update, in place."""
+    predicted = hessian @ step
+    expected, found = step @ predicted, step @ change
+    if expected < 1e-20:
+        return
+    if found < _DAMPING * expected:
+        share = (1 - _DAMPING) * expected / (expected - found)
+        change = share * change + (1 - share) * predicted
+    hessian += np.outer(change, change / (step @ change))
+    hessian -= np.outer(predicted, predicted / expected)
+
+
+def _scalar_update(hessian: Array, step: Array, change: Array) -> None:
+    """Barzilai and Borwein's curvature along the step, kept near the last one, in place."""
+    if (squared := step @ step) > 1e-20:
+        last = hessian[0, 0]
+        np.fill_diagonal(hessian, np.clip(step @ change / squared, max(last / 2, 0.05), 4 * last))

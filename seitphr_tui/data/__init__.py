@@ -1,1 +1,0 @@
-"""Users' tables in; a region or a fitted scenario out."""

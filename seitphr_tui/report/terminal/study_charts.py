@@ -1,0 +1,68 @@
+"""The terminal charts of a sweep and of an ensemble, each under its title."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
+from seitphr_tui.report.terminal.chart import Band, Chart, Range, Series, Ticks, round_ticks
+from seitphr_tui.report.wording.study_words import shortened
+from seitphr_tui.studies.results import Study
+from seitphr_tui.studies.statistics import Statistics
+
+_STYLES = ("cyan", "yellow", "magenta", "green", "blue", "white")
+_TAGS = "abcdef"
+_TICK_ROOM = 64  # characters, for all the names along an axis
+
+
+def sweep_charts(study: Study) -> Iterator[tuple[str, Chart]]:
+    plot = sweep_lines(study)
+    if plot.lines:
+        yield plot.title, _sweep_chart(plot)
+
+
+def _sweep_chart(plot: SweepLines) -> Chart:
+    lines, marks = [], []
+    for line, style, tag in zip(plot.lines, _STYLES, _TAGS, strict=False):
+        x, y = np.transpose(line.points)
+        if plot.ticks is None:
+            lines.append(Series(x, y, style))
+        glyph = tag if len(plot.lines) > 1 else "o"
+        marks.append(Series(x, y, f"bold {style}", line.label, "points", tag=glyph))
+    if broken := [point for line in plot.lines for point in line.broken]:
+        x, y = np.transpose(sorted(broken))
+        marks.append(Series(x, y, "bold red", "broke a cap", "points", tag="x"))
+    if plot.ticks is None:
+        return Chart([*lines, *marks])
+    ticks = [(x, shortened(name, max(_TICK_ROOM // len(plot.ticks), 8))) for x, name in plot.ticks]
+    return Chart(marks, x_range=(-0.5, len(ticks) - 0.5), x_ticks=lambda *_: ticks)
+
+
+def ensemble_charts(statistics: Statistics) -> Iterator[tuple[str, Chart]]:
+    icu = statistics.icu_fan
+    weeks = np.arange(1, len(icu.cap) + 1)
+    limits = [
+        Series(weeks, icu.cap, "red", "cap", dash="dashed"),
+        Series(weeks, icu.highest, "yellow", "highest", dash="dotted"),
+    ]
+    yield f"Peak ICU by week, {icu.unit}", _fan(icu.bands, limits)
+    yield "Contact factor δ by week", _fan(statistics.delta, [], (0, 1))
+
+
+def _fan(bands: Array, others: list[Series], y_range: Range | None = None) -> Chart:
+    weeks = np.arange(1, bands.shape[1] + 1)
+    least, lower, median, upper, most = bands
+    return Chart(
+        [*others, Series(weeks, median, "bold cyan", "median")],
+        [
+            Band(weeks, least, most, "cyan dim", "5–95%", "░"),
+            Band(weeks, lower, upper, "cyan", "25–75%", "▒"),
+        ],
+        y_range=y_range,
+        x_ticks=_week_ticks,
+    )
+
+
+def _week_ticks(span: Range, columns: int) -> Ticks:
+    return round_ticks(span, columns // 8, least_step=1)

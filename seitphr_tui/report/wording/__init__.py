@@ -1,0 +1,1 @@
+"""Results in plain words, for the app, the command line and the report."""

@@ -1,0 +1,80 @@
+"""A run's folder on disk."""
+
+import os
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from seitphr_tui import files
+from seitphr_tui.errors import InputError
+from seitphr_tui.runs.run import Run
+from seitphr_tui.runs.storage import document
+from seitphr_tui.runs.storage.csv_files import days_csv, weeks_csv
+
+RUN_FILE = "run.json"
+RUN_FILES = (RUN_FILE, "weeks.csv", "days.csv")
+# A folder holds one run or one study, so each must know the other's files.
+STUDY_FILES = ("study.json", "journal.jsonl", "runs.csv", "bands.csv")
+_LEAST_SECONDS_BETWEEN_SAVES = 0.5
+_WORK_PER_SAVE = 10  # saving takes at most a tenth of the time, however long the run
+
+
+def claim_run_folder(folder: Path, force: bool) -> None:
+    """Refuse a folder that cannot be written, or that holds an earlier run."""
+    files.claim_folder(folder, (*RUN_FILES, STUDY_FILES[0]), force)
+
+
+def save_run(run: Run, folder: Path, force: bool) -> None:
+    claim_run_folder(folder, force)
+    contents = (document.encode(run), weeks_csv(run), days_csv(run))
+    files.write_together(dict(zip((folder / name for name in RUN_FILES), contents, strict=True)))
+    remove_replaced(folder, STUDY_FILES)
+
+
+def remove_replaced(folder: Path, names: Sequence[str]) -> None:
+    """Remove the results of another kind, if the first of their files shows them to be ours."""
+    if os.path.lexists(folder / names[0]):
+        for name in reversed(names):
+            with suppress(OSError):
+                (folder / name).unlink()
+
+
+def load_run(folder: str | os.PathLike[str]) -> Run:
+    """Read a run from its folder. Raises `InputError` if there is none, or if it is damaged."""
+    path = run_folder(Path(folder)) / RUN_FILE
+    if not os.path.lexists(path):
+        if os.path.lexists(path.with_name(STUDY_FILES[0])):
+            raise InputError(
+                f"{folder} holds a sweep or an ensemble, not a single run. "
+                "To go on with it, give its command again."
+            )
+        raise InputError(
+            f"{folder} holds no {RUN_FILE}. Name a folder written by --out, or saved from the app."
+        )
+    return document.read(path)
+
+
+def run_folder(path: Path) -> Path:
+    """The folder, also when its run file was named."""
+    return path.parent if path.name == RUN_FILE and os.path.isfile(path) else path
+
+
+class Checkpoints:
+    """Saves a growing run now and then, so that its folder always opens; given no folder, never."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+        self._due = 0.0
+
+    def offer(self, run: Run) -> None:
+        if time.monotonic() >= self._due:
+            self.save(run)
+
+    def save(self, run: Run) -> None:
+        if self._folder is None:
+            return
+        started = time.monotonic()
+        save_run(run, self._folder, force=True)
+        took = time.monotonic() - started
+        self._due = time.monotonic() + max(_LEAST_SECONDS_BETWEEN_SAVES, _WORK_PER_SAVE * took)

@@ -1,0 +1,1 @@
+"""Processes that make runs, on this machine or on a Dask cluster."""

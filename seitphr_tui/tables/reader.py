@@ -1,0 +1,94 @@
+"""The one table reader: from a user's file to a `Table`. See docs/tables.md."""
+
+import gc
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.tables.cells import Kind, kind_of, plain
+from seitphr_tui.tables.grid import Row, read_sheets
+from seitphr_tui.tables.layout import Layout, find_layout
+from seitphr_tui.tables.table import MOST_LISTED, SHEET, Reading, Table, listed, matching
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Rows hold no cycles, and searching them for some makes a long table cost more per row."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@uncollected()
+def read_table(path: Path, reading: Reading) -> Table:
+    """The table in a text file or a workbook, with every row. `selection` narrows it."""
+    sheets = read_sheets(path)
+    asked = next((v[0] for name, v in reading.where.items() if plain(name) == SHEET), None)
+    asked = None if "" in sheets else asked
+    names = matching(asked or reading.region or "", sheets)
+    if asked and not names:
+        raise _no_sheet(path, asked, list(sheets))
+    layouts = {name: find_layout(sheets[name]()) for name in names or sheets}
+    layouts = {name: layout for name, layout in layouts.items() if layout.body}
+    if len(layouts) > 1:  # a sheet of notes may hold a number or two
+        layouts = {name: found for name, found in layouts.items() if len(found.body) > 2} or layouts
+    if not layouts:
+        raise InputError(f"{path} holds no rows of numbers. Check that it is the right file.")
+    if len(layouts) > 1:
+        raise _no_sheet(path, reading.region, list(layouts))
+    [(name, layout)] = layouts.items()
+    table = _table(f"{path}, sheet {quoted(name)}" if name else str(path), layout, reading)
+    if name:
+        table.notes.append(f"Read the sheet {quoted(name)}, of {len(sheets)}.")
+    return table
+
+
+def _no_sheet(path: Path, wanted: str | None, sheets: list[str]) -> InputError:
+    cause = f"has {len(sheets)} sheets: {listed(sheets)}"
+    if wanted:
+        cause = (
+            f"has no sheet {quoted(wanted)}; the nearest is {quoted(nearest(wanted[:80], sheets))}"
+        )
+    return InputError(
+        f"{path} {cause}. Choose one with --region NAME (in `new`), or --where {SHEET}=NAME."
+    )
+
+
+def _table(source: str, layout: Layout, reading: Reading) -> Table:
+    header, body = layout.header, layout.body
+    if header and header == [row.cells[0] for row in body[: len(header) + 1]]:
+        header = ["", *header]  # R writes no heading over its row names
+    if header and all(
+        len(r.cells) > len(header) and kind_of(r.cells[-1]) == Kind.AGES for r in body
+    ):
+        header = [*header, ""]  # and row names may stand last
+    widths = Counter(len(row.cells) for row in body)
+    limit = len(header) or max(widths.most_common(1)[0][0], len(body[0].cells))
+    for row in body:
+        if len(row.cells) > limit:
+            raise InputError(
+                f"{source}, row {row.number}: it has {len(row.cells)} cells, but the "
+                f"{'header has' if header else 'other rows have'} {limit}. Name every column, and "
+                "put quotes round a number or a name that holds the separator."
+            )
+        row.cells.extend([""] * (limit - len(row.cells)))
+    names = header or [""] * limit
+    used = [at for at, name in enumerate(names) if name or any(row.cells[at] for row in body)]
+    if len(used) < limit:
+        body = [Row(row.number, [row.cells[at] for at in used]) for row in body]
+    names = [names[at] or str(position) for position, at in enumerate(used, start=1)]
+    remarks = " ".join(cell for row in layout.remarks for cell in row.cells)
+    notes = []
+    if layout.remarks:
+        numbers = [str(row.number) for row in layout.remarks]
+        shown = ", ".join(numbers[:MOST_LISTED]) + ", …" * (len(numbers) > MOST_LISTED)
+        notes.append(
+            f"Passed over text outside the table, in row{'s' * (len(numbers) > 1)} {shown}."
+        )
+    return Table(source, names, body, bool(header), remarks, reading, body, notes)

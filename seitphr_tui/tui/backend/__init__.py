@@ -1,0 +1,1 @@
+"""The worker process that holds the closed loop, and the app's side of it."""

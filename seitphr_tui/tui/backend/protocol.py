@@ -1,0 +1,79 @@
+"""What the app and its worker process say to each other. One request is open at a time."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from seitphr_tui.control.forecast import Forecast
+    from seitphr_tui.runs.run import Run
+
+
+@dataclass(frozen=True)
+class Step:
+    pass
+
+
+@dataclass(frozen=True)
+class Undo:
+    weeks: int
+
+
+@dataclass(frozen=True)
+class Edit:
+    values: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Override:
+    controls: dict[str, Any]  # the keywords of `ClosedLoop.override`
+
+
+@dataclass(frozen=True)
+class Preview:
+    controls: dict[str, Any]
+
+
+Intent = Step | Undo | Edit | Override | Preview
+
+
+@dataclass(frozen=True)
+class Request:
+    intent: Intent
+    start: "Run | None"  # given when the worker's loop is not where the app's run is
+
+
+@dataclass(frozen=True)
+class Cancel:
+    """Give up the open request. It is still answered."""
+
+
+@dataclass(frozen=True)
+class Ready:
+    """The kernels are compiled."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    words: str
+
+
+@dataclass(frozen=True)
+class Done:
+    """The run is now the first `kept` of the app's decisions, followed by `tail`."""
+
+    kept: int
+    tail: "Run"
+    forecast: "Forecast | None"
+
+
+@dataclass(frozen=True)
+class Failed:
+    message: str
+
+
+@dataclass(frozen=True)
+class Died:
+    """The process has ended. It does not send this itself."""
+
+
+Reply = Ready | Progress | Done | Failed | Died

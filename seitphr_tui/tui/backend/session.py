@@ -1,0 +1,198 @@
+"""The run on screen, and the intents on their way to the worker. No Textual here.
+
+The app's process owns the run, so a worker can be dropped at any moment and nothing is lost.
+Intents are carried out in the order given.
+"""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from queue import Empty
+
+from seitphr_tui.control.forecast import Forecast
+from seitphr_tui.errors import InputError
+from seitphr_tui.runs.changes import scenario_in
+from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.building import changed
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.tui.backend import protocol
+from seitphr_tui.tui.backend.protocol import Edit, Intent, Override, Preview, Step, Undo
+from seitphr_tui.tui.backend.worker import Worker
+
+# A worker that takes longer to give up a solve is replaced, which takes about as long.
+PATIENCE_SECONDS = 1.5
+
+
+class Session:
+    def __init__(self, start: Scenario | Run, worker: Worker, warn: Callable[[str], None]) -> None:
+        self.run = start if isinstance(start, Run) else Run(start)
+        self.pinned: Run | None = None
+        self.preview: Forecast | None = None
+        self.playing = False
+        self.ready = False
+        self.progress = ""
+        self._worker, self._warn = worker, warn
+        self._pending: deque[Intent] = deque()
+        self._sent = False  # the first pending intent is with the worker
+        self._cancelled_at: float | None = None  # an answer is due that nobody wants any more
+        self._worker_has_run = False
+        self._deaths_in_a_row = 0
+
+    @property
+    def pending(self) -> tuple[Intent, ...]:
+        return tuple(self._pending)
+
+    @property
+    def broken(self) -> bool:
+        """The worker keeps dying, so the next is started only when there is work for it."""
+        return self._deaths_in_a_row > 1
+
+    @property
+    def next_week(self) -> int:
+        """The week that an intent given now would meet."""
+        weeks = len(self.run.decisions)
+        for intent in self._pending:
+            match intent:
+                case Step():
+                    weeks += 1
+                case Override(controls):
+                    weeks += controls["weeks"]
+                case Undo(undone):
+                    weeks = max(weeks - undone, 0)
+        return weeks + 1
+
+    @property
+    def next_scenario(self) -> Scenario:
+        """The assumptions that an intent given now would meet."""
+        scenario = scenario_in(self.next_week, self.run.scenario, self.run.changes)
+        for intent in self._pending:
+            if isinstance(intent, Edit):
+                with suppress(InputError):  # the worker will refuse it too, and say why
+                    scenario = changed(scenario, intent.values)
+        return scenario
+
+    @property
+    def weeks_left(self) -> int:
+        return self.next_scenario.control.weeks - self.next_week + 1
+
+    def submit(self, intent: Intent) -> None:
+        """A preview lasts only until the next intent."""
+        self.drop_preview()
+        self._pending.append(intent)
+        if self.broken:
+            self._deaths_in_a_row = 0
+            self._replace_worker()
+        self._dispatch()
+
+    def drop_preview(self) -> None:
+        self.preview = None
+        if self._pending and isinstance(self._pending[-1], Preview):
+            self._drop_last()
+
+    def pause(self) -> None:
+        self.playing = False
+
+    def undo(self, weeks: int = 1) -> None:
+        """Take back weeks; first those that are asked for but not yet decided."""
+        self.pause()
+        while weeks and self._pending and isinstance(self._pending[-1], Step):
+            self._drop_last()
+            weeks -= 1
+        if weeks and self.next_week > 1:
+            self.submit(Undo(weeks))
+
+    def stop(self) -> None:
+        """Pause, and give up everything that is not yet done."""
+        self.pause()
+        self.preview = None
+        while self._pending:
+            self._drop_last()
+
+    def restart(self, scenario: Scenario) -> None:
+        self.stop()
+        self.run = Run(scenario)
+        self._worker_has_run = False
+
+    def tick(self) -> None:
+        """The beat of playing."""
+        if self.playing and self.run.finished and not self._pending:
+            self.pause()
+        elif self.playing and not self._pending:
+            self.submit(Step())
+        cancelled = self._cancelled_at
+        if cancelled is not None and time.monotonic() - cancelled > PATIENCE_SECONDS:
+            self._replace_worker()
+
+    def receive(self, wait: float = 0.0) -> None:
+        """Take in the replies that have arrived, waiting at most `wait` seconds for the first."""
+        with suppress(Empty):
+            self._take(self._worker.replies.get(timeout=wait))
+            while True:
+                self._take(self._worker.replies.get_nowait())
+        self._dispatch()
+
+    def finish_by_hand(self, seconds: float) -> bool:
+        """Give overrides and edits that are under way a moment; whether all are now in the run."""
+        deadline = time.monotonic() + seconds
+        while any(isinstance(intent, Override | Edit) for intent in self._pending):
+            if (left := deadline - time.monotonic()) <= 0:
+                return False
+            self.receive(left)
+        return True
+
+    def _drop_last(self) -> None:
+        intent = self._pending.pop()
+        if self._sent and not self._pending:
+            self._sent, self._cancelled_at, self.progress = False, time.monotonic(), ""
+            self._worker_has_run &= isinstance(intent, Preview)
+            self._worker.send(protocol.Cancel())
+
+    def _dispatch(self) -> None:
+        if self._pending and self.ready and not self._sent and self._cancelled_at is None:
+            start = None if self._worker_has_run else replace(self.run)  # without its caches
+            self._worker.send(protocol.Request(self._pending[0], start))
+            self._sent = self._worker_has_run = True
+
+    def _take(self, reply: protocol.Reply) -> None:
+        match reply:
+            case protocol.Ready():
+                self.ready = True
+            case protocol.Progress(words):
+                self.progress = words if self._sent else ""
+            case protocol.Died():
+                self._after_death()
+            case _ if self._cancelled_at is not None:
+                self._cancelled_at = None
+            case protocol.Done(kept, tail, forecast):
+                self._pending.popleft()
+                self._sent, self._deaths_in_a_row, self.progress = False, 0, ""
+                self.run = replace(tail, decisions=self.run.decisions[:kept] + tail.decisions)
+                self.preview = forecast
+            case protocol.Failed(message):
+                self._sent, self._worker_has_run, self.progress = False, False, ""
+                self.stop()
+                self._warn(message)
+
+    def _after_death(self) -> None:
+        self._deaths_in_a_row += 1
+        if self.broken:
+            self.stop()
+            self._forget_worker()
+            self._warn(
+                "The solver's process keeps ending, perhaps for lack of memory. The run is safe: "
+                "s saves it, space tries again, and --batch shows the error in full."
+            )
+        else:
+            self._replace_worker()
+            self._warn("The solver's process ended. The run is safe, and a new one takes over.")
+
+    def _forget_worker(self) -> None:
+        self.ready = self._sent = self._worker_has_run = False
+        self._cancelled_at, self.progress = None, ""
+
+    def _replace_worker(self) -> None:
+        self._forget_worker()
+        self._worker.close()
+        self._worker.start()

@@ -1,0 +1,207 @@
+"""What is on show, and the pieces that all charts of it share. The x axis counts weeks."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seitphr_tui.control.forecast import Forecast
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.report.terminal.chart import Band, Chart, Mark, Range, Series, Ticks, round_ticks
+from seitphr_tui.runs.changes import scenario_in
+from seitphr_tui.runs.decision import Decision
+from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.scenario.timeline import by_week
+from seitphr_tui.tui.inks import Inks
+
+_WEEKS_PER_PAGE = 104  # the axis of a longer run grows by this much at a time
+_OBSERVED_WEEKS = (4, 26)  # the least and the most shown before the start
+_MONTHS_PER_TICK = (1, 2, 3, 6, 12, 24, 60, 120, 240)
+_COLUMNS_PER_DATE = 10
+_DAYS_PER_MONTH = 30.4
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A chart with its titles, the short one for a small window."""
+
+    title: str
+    short_title: str
+    chart: Chart
+    alarm: bool = False
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A run as it stood at the end of `week`, which is its last unless a past one is selected."""
+
+    run: Run
+    week: int
+    inks: Inks
+    pinned: Run | None = None
+    preview: Forecast | None = None
+
+    @cached_property
+    def then(self) -> Run:
+        run = self.run
+        return replace(run, decisions=run.decisions[: self.week]) if self.in_the_past else run
+
+    @property
+    def in_the_past(self) -> bool:
+        return self.week < len(self.run.decisions)
+
+    @property
+    def decision(self) -> Decision | None:
+        return self.run.decisions[self.week - 1] if self.week else None
+
+    @property
+    def forecast(self) -> Forecast | None:
+        return self.preview or (self.decision.forecast if self.decision else None)
+
+    @property
+    def plan_label(self) -> str:
+        return "preview" if self.preview else "plan"
+
+    @property
+    def lived(self) -> int:
+        """How many of the forecast's first weeks lie before now."""
+        return self.week - self.forecast.first_week + 1 if self.forecast else 0
+
+    @cached_property
+    def observed_weeks(self) -> Array:
+        scenario = self.run.scenario
+        start = scenario.start_date or date.min
+        return np.array([(day - start).days / DAYS_PER_WEEK for day in scenario.observed.dates])
+
+    @cached_property
+    def x_range(self) -> Range:
+        scenario, pinned = self.run.scenario, self.pinned.decisions if self.pinned else ()
+        decided = max(len(self.run.decisions), len(pinned))
+        pages = math.ceil((decided + 1) / _WEEKS_PER_PAGE)
+        high = max(min(scenario.control.weeks, pages * _WEEKS_PER_PAGE), decided)
+        if forecast := self.forecast:
+            end = forecast.first_week - 1 + len(forecast.delta)
+            near = self.week + self.run.current_scenario.control.horizon
+            high = max(high, end if self.preview else min(end, near))
+        if self.observed_weeks.size or scenario.observed.contact_level is not None:
+            return -float(np.clip(-self.observed_weeks.min(initial=0), *_OBSERVED_WEEKS)), high
+        return 0, high
+
+    def chart(
+        self,
+        series: Sequence[Series],
+        top: float | None = None,
+        *,
+        bands: Sequence[Band] = (),
+        marks: Sequence[Mark] = (),
+        suffix: str = "",
+    ) -> Chart:
+        """A chart on the shared axis of weeks, with the mark for now."""
+        now = Mark(self.week, self.inks.muted, vertical=True)
+        return Chart(
+            series,
+            bands,
+            [now, *marks],
+            self.x_range,
+            x_ticks=self.ticks,
+            axis_style=self.inks.muted,
+            x_name="" if self.run.scenario.start_date else "week",
+            y_suffix=suffix,
+            y_reach=None if top is None else (0, top),
+        )
+
+    def ticks(self, span: Range, columns: int) -> Ticks:
+        start = self.run.scenario.start_date
+        if start is None:
+            return round_ticks(span, max(columns // 5, 2), least_step=1)
+        return _date_ticks(start, span, max(columns // _COLUMNS_PER_DATE, 2))
+
+    def history(self, whole: Series) -> list[Series]:
+        """A curve of the run; what came after a selected week is drawn faintly."""
+        if not self.in_the_past:
+            return [whole]
+        x, y = np.asarray(whole.x), np.asarray(whole.y)
+        cut = int(np.searchsorted(x, self.week, side="right"))
+        later = slice(max(cut - 1, 0), None)
+        return [
+            replace(whole, x=x[later], y=y[later], style=self.inks.muted, label="", tag=""),
+            replace(whole, x=x[:cut], y=y[: cut - (whole.shape == "steps")]),
+        ]
+
+    def planned(self, curve: Series, style: str | None = None) -> Series:
+        """A curve that starts now, in the style of a forecast; with its own ink, unlabelled."""
+        x = np.asarray(curve.x) + self.week
+        label = "" if style else self.plan_label
+        return replace(curve, x=x, style=style or self.inks.plan, label=label, dash="dotted")
+
+    def as_pinned(self, curve: Series, label: str = "pinned") -> Series:
+        tag = self.inks.tag("p")
+        return replace(curve, style=self.inks.pinned, label=label, tag=tag, behind=True)
+
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> Band:
+        if self.inks.colour:
+            return Band(x, low, high, f"on {self.inks.band}", "95%", " ")
+        return Band(x, low, high, self.inks.muted, "95%")
+
+    def cap(self, kind: str, so_far: Sequence[float]) -> Array:
+        """A capacity in each week on the axis: as it was, then as events and edits will set it."""
+        run, weeks = self.run, math.ceil(self.x_range[1])
+        values = list(so_far)
+        first = len(values) + 1
+        for week in (first, *sorted({c.week for c in run.changes if first < c.week <= weeks})):
+            ahead = run.current_scenario if week == first else None
+            scenario = ahead or scenario_in(week, run.scenario, run.changes)
+            before = getattr(scenario.capacity, kind)
+            values[week - 1 :] = by_week(kind, before, scenario.events, week, weeks - week + 1)
+        return np.array(values)
+
+
+def by_day(values: ArrayLike, style: str = "", label: str = "", tag: str = "") -> Series:
+    y = np.asarray(values)
+    return Series(np.arange(len(y)) / DAYS_PER_WEEK, y, style, label, tag=tag)
+
+
+def as_steps(values: ArrayLike, style: str = "", label: str = "", tag: str = "") -> Series:
+    y = np.asarray(values)
+    return Series(np.arange(len(y) + 1), y, style, label, "steps", tag=tag)
+
+
+def highest(series: Sequence[Series]) -> float:
+    return max((float(np.nanmax(np.append(one.y, 0))) for one in series), default=0.0)
+
+
+def by_group(scene: Scene, weights: Array) -> list[tuple[list[int], str, str, str]]:
+    """Members, ink, label and tag of each curve: groups with weight, the least merged into one."""
+    names, inks = scene.run.scenario.population.groups, scene.inks
+    if len(names) <= len(inks.groups):
+        curves = [([group], name) for group, name in enumerate(names)]
+    else:
+        ranked = [int(group) for group in np.argsort(-weights, kind="stable") if weights[group] > 0]
+        named = ranked if len(ranked) <= len(inks.groups) else ranked[: len(inks.groups) - 1]
+        curves = [([group], names[group]) for group in sorted(named)]
+        if rest := ranked[len(named) :]:
+            curves.append((rest, f"{len(rest)} others"))
+    return [
+        (members, ink, label, inks.tag(tag))
+        for (members, label), ink, tag in zip(curves, inks.groups, "abcdef", strict=False)
+    ]
+
+
+def _date_ticks(start: date, span: Range, most: int) -> Ticks:
+    """The first days of months or, on a short axis, of weeks."""
+    first, last = (start.toordinal() + round(DAYS_PER_WEEK * week) for week in span)
+    months = (last - first) / _DAYS_PER_MONTH
+    if months < 3:
+        weeks = [week for week, _ in round_ticks(span, most, least_step=1)]
+        days = [date.fromordinal(start.toordinal() + round(DAYS_PER_WEEK * w)) for w in weeks]
+        return [(week, f"{day.day} {day:%b}") for week, day in zip(weeks, days, strict=True)]
+    step = next((s for s in _MONTHS_PER_TICK if months / s <= most + 0.5), _MONTHS_PER_TICK[-1])
+    years = date.fromordinal(first).year, date.fromordinal(last).year + 1
+    days = [date(m // 12, m % 12 + 1, 1) for m in range(12 * years[0], 12 * years[1], step)]
+    form = "%Y" if step >= 12 else "%b %Y"
+    return [((day - start).days / DAYS_PER_WEEK, day.strftime(form)) for day in days]
