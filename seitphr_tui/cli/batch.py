@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from seitphr_tui import shell
 from seitphr_tui.cli import output
-from seitphr_tui.cli.parsing import PROGRAM, Arguments
+from seitphr_tui.cli.parsing import Arguments
 from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.report.wording import words
 from seitphr_tui.runs.run import Run
@@ -31,9 +32,8 @@ def run_batch(start: Scenario | Run, folder: Path | None, args: Arguments) -> in
         output.print_run(run, folder)
     if run.finished:
         return DONE if run.summary.cap_held else CAP_BROKEN
-    mend = (
-        f"Go on with: {PROGRAM} --batch --resume {folder}" if folder else "--out would keep them."
-    )
+    again = shell.command("--batch", "--resume", folder)
+    mend = f"Go on with: {again}" if folder else "--out would keep them."
     output.note(f"Interrupted after {words.weeks_text(len(run.decisions))}. {mend}")
     return INTERRUPTED
 

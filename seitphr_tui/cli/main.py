@@ -7,9 +7,10 @@ from importlib import import_module
 
 from seitphr_tui.cli import interrupts
 from seitphr_tui.cli.commands import COMMANDS
-from seitphr_tui.cli.parsing import PROGRAM, Parser
+from seitphr_tui.cli.parsing import Parser
 from seitphr_tui.cli.status import BAD_INPUT, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.shell import PROGRAM
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -10,7 +10,6 @@ from seitphr_tui.scenario.keys import parse_value
 from seitphr_tui.scenario.loading import DEFAULT_PRESET, load_scenario, preset_path
 from seitphr_tui.scenario.schema import Scenario
 
-PROGRAM = "seitphr-tui"
 Arguments = argparse.Namespace
 
 # Flags that are short for --set control.NAME=VALUE.

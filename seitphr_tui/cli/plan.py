@@ -6,15 +6,14 @@ It gives insight under stated assumptions, not forecasts or policy.
 """
 
 import os
-import shlex
 import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seitphr_tui import shell
 from seitphr_tui.cli.commands import COMMANDS
 from seitphr_tui.cli.parsing import (
-    PROGRAM,
     Arguments,
     Parser,
     add_output_options,
@@ -52,7 +51,7 @@ exit status:
 
 def configure(parser: Parser) -> None:
     parser.usage = "%(prog)s [options]\n       %(prog)s COMMAND [options]"
-    parser.add_argument("--version", action="version", version=f"{PROGRAM} {__version__}")
+    parser.add_argument("--version", action="version", version=f"{shell.PROGRAM} {__version__}")
     parser.add_argument("--batch", action="store_true", help="run with no screen")
     parser.add_argument(
         "--open-loop", action="store_true", help="with --batch: plan all the weeks at once"
@@ -111,7 +110,7 @@ def _take_leave(workspace: Workspace, farewell: Farewell) -> int:
         if last.finished:
             output.print_run(last, folder)
         elif folder:
-            print(f"Saved in {folder}\nGo on with: {PROGRAM} --resume {shlex.quote(str(folder))}")
+            print(f"Saved in {folder}\nGo on with: {shell.command('--resume', folder)}")
         if farewell.pinned_in:
             print(f"The pinned run is saved in {farewell.pinned_in}")
         for problem in farewell.problems:

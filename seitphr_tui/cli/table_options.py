@@ -10,9 +10,10 @@ from typing import Any
 from rich.table import Table
 
 from seitphr_tui.cli import output
-from seitphr_tui.cli.parsing import PROGRAM, Arguments, Parser, split_assignment
+from seitphr_tui.cli.parsing import Arguments, Parser, split_assignment
 from seitphr_tui.errors import InputError
 from seitphr_tui.files import claim_file
+from seitphr_tui.shell import PROGRAM
 from seitphr_tui.tables.dates import ORDERS
 from seitphr_tui.tables.numbers import MARKS
 from seitphr_tui.tables.table import Reading

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from seitphr_tui import shell
 from seitphr_tui.errors import InputError
 from seitphr_tui.report.comparison import Assumption
 from seitphr_tui.runs.run import Run
@@ -44,7 +45,8 @@ def load_saved(folders: Sequence[Path]) -> tuple[list[Saved[Run]], list[Saved[St
         else:
             run = load_run(folder)
             if not run.decisions:
-                raise InputError(f"{folder} holds no week yet. Go on with it: --resume {folder}.")
+                again = shell.command("--resume", folder)
+                raise InputError(f"{folder} holds no week yet. Go on with: {again}")
             runs.append(Saved(string.ascii_uppercase[len(runs)], *names, run))
     return runs, studies
 
