@@ -16,9 +16,9 @@ from seitphr_tui.cli.table_options import add_table_options, reading_from
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.regions.fitting import fit_series, forecast
-from seitphr_tui.regions.series import read_series
+from seitphr_tui.regions.icu_series import read_series
 from seitphr_tui.scenario.loading import load_scenario
-from seitphr_tui.tables.table import Reading
+from seitphr_tui.tables.table import ReadOptions
 
 COUNTRIES = ("Germany", "Italy", "France", "United Kingdom")
 WEEK, AHEAD = timedelta(7), timedelta(14)
@@ -26,7 +26,7 @@ ORIGINS = [date(2020, 9, 6) + AHEAD * step for step in range(15)]  # to 2021-03-
 METHODS = ("fit", "no change", "last week's growth")
 
 
-def errors(path: Path, reading: Reading, columns: list[str], preset: str) -> Array:
+def errors(path: Path, reading: ReadOptions, columns: list[str], preset: str) -> Array:
     """(forecasts, methods): relative errors, for each origin that the series can score."""
     model, whole = Model.of(load_scenario(preset)), read_series(path, reading, columns)
     truth = dict(zip(whole.dates, whole.icu, strict=True))

@@ -15,8 +15,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from seitphr_tui.regions.series import read_series
-from seitphr_tui.tables.table import Reading
+from seitphr_tui.regions.icu_series import read_series
+from seitphr_tui.tables.table import ReadOptions
 
 DISTRICTS, DAYS = 100, 50
 CASES = {
@@ -43,7 +43,7 @@ def write_register(path: Path, districts: int, days: int) -> float:
 def _read(path: Path) -> tuple[float, float, float]:
     process = psutil.Process()
     before, started = process.memory_info().rss, time.process_time()
-    series = read_series(path, Reading())
+    series = read_series(path, ReadOptions())
     seconds = time.process_time() - started
     peak = _MAXRSS_UNIT * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, (peak - before) / 1e6, sum(series.icu)

@@ -20,10 +20,10 @@ from seitphr_tui.cli.parsing import (
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.model.parameters import Model
-from seitphr_tui.regions.scenario_file import scenario_text
-from seitphr_tui.regions.series import read_series
+from seitphr_tui.regions.icu_series import read_series
 from seitphr_tui.report.wording.words import count, rough_count
 from seitphr_tui.scenario.schema import E, P, Scenario
+from seitphr_tui.scenario.writing import scenario_text
 from seitphr_tui.tables.dates import date_readings
 
 if TYPE_CHECKING:

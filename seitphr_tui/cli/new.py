@@ -11,13 +11,13 @@ from seitphr_tui.cli import output, table_options
 from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed_path
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.cli.table_options import checked
-from seitphr_tui.regions.region import Assumptions, build_region, reciprocity_gap
-from seitphr_tui.regions.scenario_file import scenario_text
+from seitphr_tui.regions.region import RegionSettings, build_region, reciprocity_gap
 from seitphr_tui.regions.survey import Survey, cut_bands, population_size, read_survey
 from seitphr_tui.report.wording.words import count
 from seitphr_tui.scenario.keys import KEYS
 from seitphr_tui.scenario.reproduction import basic_reproduction_number
 from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.scenario.writing import scenario_text
 from seitphr_tui.tables import ages
 
 EXAMPLES = """\
@@ -80,11 +80,9 @@ def run(args: Arguments) -> int:
         args.contacts, args.population, reading, args.bands, args.column, args.transpose
     )
     size = population_size(survey, size, beds, tests)
-    scenario = build_region(survey, Assumptions(name, groups, size, r0, beds, tests))
-    contact_notes, population_notes = (
-        _contact_notes(survey),
-        _population_notes(survey, groups, size),
-    )
+    scenario = build_region(survey, RegionSettings(name, groups, size, r0, beds, tests))
+    contact_notes = _contact_notes(survey)
+    population_notes = _population_notes(survey, groups, size)
     files.write_atomically(args.out, _file_text(args, scenario, contact_notes, population_notes))
 
     if args.json:

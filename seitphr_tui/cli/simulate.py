@@ -22,8 +22,8 @@ from seitphr_tui.cli.parsing import (
 )
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.errors import InputError
-from seitphr_tui.regions.schedule import Schedule, is_a_runs_record, schedule_in
 from seitphr_tui.report.wording.words import weeks_text
+from seitphr_tui.runs.schedule import Schedule, is_a_runs_record, schedule_in
 from seitphr_tui.runs.storage.folder import RUN_FILE, claim_run_folder, load_run
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.limits import MAX_WEEKS
@@ -107,7 +107,7 @@ def _constant(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
 
 
 def _scheduled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
-    [table] = select_where(read_table(args.schedule, table_options.reading_from(args)))
+    [table] = select_where(read_table(args.schedule, table_options.reading_from(args), "delta"))
     overrides, notes = overrides_from(args), table.notes
     recorded, beside = is_a_runs_record(table), args.schedule.parent / RUN_FILE
     scenario = scenario_from(args) if args.preset or args.scenario else None

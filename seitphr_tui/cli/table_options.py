@@ -16,7 +16,7 @@ from seitphr_tui.files import claim_file
 from seitphr_tui.shell import PROGRAM
 from seitphr_tui.tables.dates import ORDERS
 from seitphr_tui.tables.numbers import MARKS
-from seitphr_tui.tables.table import Reading
+from seitphr_tui.tables.table import ReadOptions
 
 _COMMAND_WIDTH = 92
 
@@ -35,13 +35,13 @@ def add_table_options(parser: Parser, dates: bool = True) -> None:
         group.add_argument("--dates", choices=ORDERS, help="the order in a date like 01/02/2020")
 
 
-def reading_from(args: Arguments) -> Reading:
+def reading_from(args: Arguments) -> ReadOptions:
     where: dict[str, list[str]] = {}
     for typed in args.where:
         column, value = split_assignment("--where", typed, "--where country=France")
         same = next((name for name in where if name.lower() == column.lower()), column)
         where.setdefault(same, []).append(value)
-    return Reading(where, getattr(args, "region", None), args.decimal, getattr(args, "dates", None))
+    return ReadOptions(where, vars(args).get("region"), args.decimal, vars(args).get("dates"))
 
 
 def checked(flag: str, typed: str, parse: Callable[[Any], Any]) -> Any:

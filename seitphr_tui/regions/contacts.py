@@ -21,13 +21,13 @@ _VALUE = r".*\b(contacts|mixing|mean|value|rate)\b.*"
 
 
 @dataclass(frozen=True, eq=False)
-class Contacts:
+class ContactMatrix:
     matrix: Array  # [a, b]: the daily contacts that one person in band a has with band b
     starts: list[int] | None  # the first age of each band, if the file gives them
     orientation: str
 
 
-def contacts_in(table: Table, transpose: bool) -> Contacts:
+def contacts_in(table: Table, transpose: bool) -> ContactMatrix:
     pair = _age_pair(table)
     if pair is None:
         matrix, labels = _square(table)
@@ -44,7 +44,7 @@ def contacts_in(table: Table, transpose: bool) -> Contacts:
     matrix = matrix[np.ix_(order, order)]
     if transpose:
         matrix, sides = matrix.T, sides[::-1]
-    return Contacts(matrix, starts, f"{sides[0]} = participant, {sides[1]} = contact")
+    return ContactMatrix(matrix, starts, f"{sides[0]} = participant, {sides[1]} = contact")
 
 
 def _ages(table: Table, labels: list[str]) -> tuple[list[int], list[int] | None]:

@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from seitphr_tui.regions.fitting import Fit
-from seitphr_tui.regions.series import MAX_GAP_DAYS, Series
+from seitphr_tui.regions.icu_series import MAX_GAP_DAYS, IcuSeries
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.keys import EVENT_KINDS, STATE_KEYS
 from seitphr_tui.scenario.limits import MAX_NAME_LENGTH, MAX_OBSERVATIONS
@@ -20,7 +20,7 @@ _LATE_START = 0.2  # of the highest value
 _LONG_DAYS = 365
 
 
-def with_earlier_observations(scenario: Scenario, series: Series) -> Series:
+def with_earlier_observations(scenario: Scenario, series: IcuSeries) -> IcuSeries:
     """A fitted scenario remembers its series, so a newer file need not reach back as far."""
     seen = scenario.observed
     earlier = [
@@ -32,7 +32,7 @@ def with_earlier_observations(scenario: Scenario, series: Series) -> Series:
         return series
     dates, icu = zip(*earlier, strict=True)
     note = f"Put {len(dates):,} earlier values before them, from the scenario's own [observed]."
-    return Series((*dates, *series.dates), (*icu, *series.icu), (*series.notes, note))
+    return IcuSeries((*dates, *series.dates), (*icu, *series.icu), (*series.notes, note))
 
 
 def fitted_scenario(scenario: Scenario, fit: Fit) -> Scenario:

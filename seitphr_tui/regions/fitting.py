@@ -13,7 +13,7 @@ from seitphr_tui.control.estimation.regression import Posterior, fit_logs
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.model.simulation import Indices, simulate_weeks, weekly_inputs
-from seitphr_tui.regions.series import Series
+from seitphr_tui.regions.icu_series import IcuSeries
 from seitphr_tui.runs.threads import one_blas_thread
 from seitphr_tui.scenario.schema import COMPARTMENTS, DAYS_PER_WEEK, IA, IS, RK, RU, E, H, P, S
 
@@ -35,7 +35,7 @@ _USUAL, _STEPWISE = (0.1, 0.25), (0.2, 0.02)
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    series: Series
+    series: IcuSeries
     state: Array  # (G, 11) on the last day, in shares of the population
     icu: Array  # fitted beds on the series' dates
     contact_level: float  # the lasting part of the last week's, as a factor on β
@@ -58,7 +58,7 @@ class Fit:
         return float(errors.mean() if days is None else errors[ago < days].mean())
 
 
-def fit_series(model: Model, series: Series) -> Fit:
+def fit_series(model: Model, series: IcuSeries) -> Fit:
     _check(model, series)
     ago = np.array([(series.dates[-1] - day).days for day in series.dates])
     weeks = -(-int(ago[0]) // DAYS_PER_WEEK)
@@ -210,7 +210,7 @@ def _scaled(model: Model, state: Array, scales: Array) -> Array:
     return scaled
 
 
-def _check(model: Model, series: Series) -> None:
+def _check(model: Model, series: IcuSeries) -> None:
     span = (series.dates[-1] - series.dates[0]).days + 1 if series.dates else 0
     if len(series.dates) < LEAST_VALUES or span < LEAST_DAYS:
         raise InputError(

@@ -10,8 +10,8 @@ import numpy as np
 from seitphr_tui.errors import quoted
 from seitphr_tui.tables import ages
 from seitphr_tui.tables.cells import Kind, is_total, kind_of, plain
-from seitphr_tui.tables.grid import Row
 from seitphr_tui.tables.selection import require_one_row_each
+from seitphr_tui.tables.sheets import Row
 from seitphr_tui.tables.table import Table, listed
 from seitphr_tui.tables.totals import columns_to_add, total_column, without_double_counts
 
@@ -139,7 +139,7 @@ def _age_column(table: Table) -> int | None:
     )
 
 
-def _with_bands(table: Table, aged: int) -> tuple[Table, list[ages.Band]]:
+def _with_bands(table: Table, aged: int) -> tuple[Table, list[ages.AgeBand]]:
     parsed = {label: ages.parse_band(label) for label in table.levels(aged)}
     others = [label for label, band in parsed.items() if band is None]
     for label in others:
@@ -166,7 +166,7 @@ def _sex_column(table: Table) -> int | None:
     return None
 
 
-def _require_every_age(table: Table, column: int, bands: list[ages.Band]) -> None:
+def _require_every_age(table: Table, column: int, bands: list[ages.AgeBand]) -> None:
     levels, given = table.levels(column), set(zip(table.cells(column), bands, strict=True))
     if len(levels) > 1:
         table.notes.append(f"Added up {listed(levels)}, of {table.label(column)}.")

@@ -21,7 +21,7 @@ _COURSES = ("pi_s", "pi_m", "pi_a")
 
 
 @dataclass(frozen=True)
-class Assumptions:
+class RegionSettings:
     """What a region needs beyond its two tables."""
 
     name: str
@@ -32,7 +32,7 @@ class Assumptions:
     tests_per_week: float
 
 
-def build_region(survey: Survey, given: Assumptions) -> Scenario:
+def build_region(survey: Survey, given: RegionSettings) -> Scenario:
     """The paper's disease in this population, with its start scaled to the size."""
     if len(given.groups) > MAX_GROUPS:
         raise InputError(

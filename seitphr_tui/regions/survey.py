@@ -9,13 +9,13 @@ import numpy as np
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.regions.contacts import Contacts, contacts_in
+from seitphr_tui.regions.contacts import ContactMatrix, contacts_in
 from seitphr_tui.regions.population import Census, census_in
 from seitphr_tui.scenario.limits import MAX_POPULATION, MIN_POPULATION
 from seitphr_tui.tables import ages
 from seitphr_tui.tables.reader import read_table
 from seitphr_tui.tables.selection import select_region, select_where
-from seitphr_tui.tables.table import Reading, Table
+from seitphr_tui.tables.table import ReadOptions, Table
 
 _LEAST_LAST_AGE = 60  # a table that stops sooner has lost its last rows
 
@@ -52,15 +52,18 @@ class Survey:
 def read_survey(
     contacts_path: Path,
     population_path: Path,
-    reading: Reading,
+    reading: ReadOptions,
     bands: str | None = None,
     columns: Sequence[str] = (),
     transpose: bool = False,
 ) -> Survey:
     """`bands` is as typed after --bands, and `columns` name the population's counts."""
-    tables = select_where(read_table(contacts_path, reading), read_table(population_path, reading))
-    contact_table, population_table = map(select_region, tables)
-    contacts, census = contacts_in(contact_table, transpose), census_in(population_table, columns)
+    tables = (read_table(path, reading, "population") for path in (contacts_path, population_path))
+    contact_table, population_table = map(select_region, select_where(*tables))
+    contacts, census = (
+        contacts_in(contact_table, transpose),
+        census_in(population_table, columns),
+    )
     starts = _contact_starts(contact_table, contacts, census, bands)
     census_starts = census.starts or _census_starts(population_table, census, starts, bands)
     if not sum(census.counts) or census.end < _LEAST_LAST_AGE:
@@ -81,7 +84,7 @@ def read_survey(
 
 
 def _contact_starts(
-    table: Table, contacts: Contacts, census: Census, bands: str | None
+    table: Table, contacts: ContactMatrix, census: Census, bands: str | None
 ) -> list[int]:
     count = len(contacts.matrix)
     typed = None if bands is None else ages.parse_starts("--bands", bands, count)

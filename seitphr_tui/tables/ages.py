@@ -26,7 +26,7 @@ _OVER = re.compile(
 )
 
 
-class Band(NamedTuple):
+class AgeBand(NamedTuple):
     """Ages from `low` up to but not including `high`, which is None for a bare number."""
 
     low: int
@@ -34,26 +34,26 @@ class Band(NamedTuple):
     inclusive: bool = False  # written as 0-4, which some tables use for 0 to under 4
 
 
-def parse_band(label: str) -> Band | None:
+def parse_band(label: str) -> AgeBand | None:
     if len(label) > 60:
         return None
     text = " ".join(_FILLER.sub(" ", label.lower().replace("_", " ")).split())
     band = None
     if " " not in text and (readings := number_readings(text)):
         age = max(readings.values())
-        band = Band(int(age), None) if age.is_integer() and text[0].isdigit() else None
+        band = AgeBand(int(age), None) if age.is_integer() and text[0].isdigit() else None
     elif match := _RANGE.fullmatch(text) or _CLOSED.fullmatch(text):
-        band = Band(int(match[1]), min(int(match[2]) + 1, OLDEST), inclusive=True)
+        band = AgeBand(int(match[1]), min(int(match[2]) + 1, OLDEST), inclusive=True)
     elif match := _UNDER.fullmatch(text):
-        band = Band(0, int(match[1]))
+        band = AgeBand(0, int(match[1]))
     elif match := _OVER.fullmatch(text):
-        band = Band(int(match[1] or match[2]), OLDEST)
+        band = AgeBand(int(match[1] or match[2]), OLDEST)
     elif (match := _HALF_OPEN.fullmatch(text)) and re.search(r"[\[<]|under|unter", text):
-        band = Band(int(match[1]), min(int(match[2]), OLDEST))
+        band = AgeBand(int(match[1]), min(int(match[2]), OLDEST))
     return band if band and band.low < (OLDEST if band.high is None else band.high) else None
 
 
-def are_indices(bands: Iterable[Band]) -> bool:
+def are_indices(bands: Iterable[AgeBand]) -> bool:
     """Whether bare numbers only count the bands, or give their ends, rather than their starts."""
     distinct = sorted(set(bands), key=lambda band: band.low)
     if any(band.high is not None for band in distinct):
@@ -62,7 +62,7 @@ def are_indices(bands: Iterable[Band]) -> bool:
     return lows[0] > 0 or (len(lows) < _LEAST_SINGLE_YEARS and lows == list(range(len(lows))))
 
 
-def tile(bands: Iterable[Band]) -> dict[Band, tuple[int, int]]:
+def tile(bands: Iterable[AgeBand]) -> dict[AgeBand, tuple[int, int]]:
     """The narrowest bands that cover every age once, youngest first, each with its two ends.
 
     A band that is a sum of these is left out. Raises ValueError, in words, at a gap or an overlap.
@@ -74,7 +74,7 @@ def tile(bands: Iterable[Band]) -> dict[Band, tuple[int, int]]:
     ranges = [band.high for band in distinct if band.inclusive and band.high]
     ends_shared = sum(h - 1 in following for h in ranges) > sum(h in following for h in ranges)
 
-    def end(band: Band) -> int:
+    def end(band: AgeBand) -> int:
         if band.high is None:
             last = band.low == lows[-1]
             return band.low + 1 if single_years and not last else following[band.low]

@@ -5,8 +5,6 @@ import unicodedata
 from contextlib import suppress
 from datetime import date, timedelta
 
-from seitphr_tui.scenario.values import EARLIEST_YEAR, LATEST_YEAR
-
 DAY_FIRST, MONTH_FIRST = ORDERS = ("day-first", "month-first")
 
 # English, German, French, Italian, Spanish and Dutch, by the letters that tell them apart.
@@ -44,6 +42,7 @@ _NAMED = [
 ]
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _SERIALS = range(30_000, 80_000)  # 1982 to 2119
+_YEARS = range(1800, 2501)
 _LONGEST = 60
 
 
@@ -88,6 +87,6 @@ def _unambiguous(text: str) -> date | None:
 def _day(year: str, month: str | int, day: str | int) -> date | None:
     whole_year = int(year) + (2000 if len(year) == 2 else 0)
     with suppress(ValueError):
-        if EARLIEST_YEAR <= whole_year <= LATEST_YEAR:
+        if whole_year in _YEARS:
             return date(whole_year, int(month), int(day))
     return None

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from seitphr_tui.tables.ages import OLDEST
 from seitphr_tui.tables.cells import Kind, kind_of, plain
-from seitphr_tui.tables.grid import Row
+from seitphr_tui.tables.sheets import Row
 
 _SAMPLE_ROWS = 200
 _YEARS = range(1900, 2101)
-_HEADINGS = {"date", "day", "week", "age", "delta", "icu", "population", "datum", "jour", "data"}
+_HEADINGS = {"date", "day", "week", "age", "datum", "jour", "data"}
 
 
 class Layout(NamedTuple):
@@ -19,7 +19,7 @@ class Layout(NamedTuple):
     remarks: list[Row]  # titles, units and footnotes
 
 
-def find_layout(rows: list[Row]) -> Layout:
+def find_layout(rows: list[Row], headings: set[str]) -> Layout:
     """Rows are data as far as their cells are of the kinds that fill their columns."""
     kinds = _column_kinds(rows[:_SAMPLE_ROWS])
 
@@ -44,7 +44,7 @@ def find_layout(rows: list[Row]) -> Layout:
 
     width = max(kinds) + 1
     wide = [row for row in rows[:first] if len(row.cells) >= min(2, width)]
-    header = max(wide, key=lambda row: _header_rank(row, width), default=None)
+    header = max(wide, key=lambda row: _header_rank(row, width, headings), default=None)
     remarks = [row for row in (*rows[:first], *rows[last:]) if row is not header]
     names = header.cells if header else []
     return Layout(names, [row for row in rows[first:last] if row.cells != names], remarks)
@@ -58,9 +58,9 @@ def _filled(row: Row) -> int:
     return len({cell for cell in row.cells if cell})
 
 
-def _header_rank(row: Row, width: int) -> tuple[int, bool, int]:
+def _header_rank(row: Row, width: int, headings: set[str]) -> tuple[int, bool, int]:
     """The fullest row names the columns; then one with a known word; then the lowest."""
-    known = any(plain(cell) in _HEADINGS for cell in row.cells)
+    known = any(plain(cell) in _HEADINGS | headings for cell in row.cells)
     return min(sum(map(bool, row.cells)), width) + min(_filled(row), width), known, row.number
 
 

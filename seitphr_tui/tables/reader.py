@@ -8,13 +8,13 @@ from pathlib import Path
 
 from seitphr_tui.errors import InputError, nearest, quoted
 from seitphr_tui.tables.cells import Kind, kind_of, plain
-from seitphr_tui.tables.grid import Row, read_sheets
 from seitphr_tui.tables.layout import Layout, find_layout
-from seitphr_tui.tables.table import MOST_LISTED, SHEET, Reading, Table, listed, matching
+from seitphr_tui.tables.sheets import Row, read_sheets
+from seitphr_tui.tables.table import MOST_LISTED, SHEET, ReadOptions, Table, listed, matching
 
 
 @contextmanager
-def uncollected() -> Iterator[None]:
+def paused_gc() -> Iterator[None]:
     """Rows hold no cycles, and searching them for some makes a long table cost more per row."""
     was_enabled = gc.isenabled()
     gc.disable()
@@ -25,16 +25,16 @@ def uncollected() -> Iterator[None]:
             gc.enable()
 
 
-@uncollected()
-def read_table(path: Path, reading: Reading) -> Table:
-    """The table in a text file or a workbook, with every row. `selection` narrows it."""
+@paused_gc()
+def read_table(path: Path, reading: ReadOptions, *headings: str) -> Table:
+    """Every row of a file's table. `headings` are words that mark a row as its header."""
     sheets = read_sheets(path)
     asked = next((v[0] for name, v in reading.where.items() if plain(name) == SHEET), None)
     asked = None if "" in sheets else asked
     names = matching(asked or reading.region or "", sheets)
     if asked and not names:
         raise _no_sheet(path, asked, list(sheets))
-    layouts = {name: find_layout(sheets[name]()) for name in names or sheets}
+    layouts = {name: find_layout(sheets[name](), set(headings)) for name in names or sheets}
     layouts = {name: layout for name, layout in layouts.items() if layout.body}
     if len(layouts) > 1:  # a sheet of notes may hold a number or two
         layouts = {name: found for name, found in layouts.items() if len(found.body) > 2} or layouts
@@ -60,7 +60,7 @@ def _no_sheet(path: Path, wanted: str | None, sheets: list[str]) -> InputError:
     )
 
 
-def _table(source: str, layout: Layout, reading: Reading) -> Table:
+def _table(source: str, layout: Layout, reading: ReadOptions) -> Table:
     header, body = layout.header, layout.body
     if header and header == [row.cells[0] for row in body[: len(header) + 1]]:
         header = ["", *header]  # R writes no heading over its row names

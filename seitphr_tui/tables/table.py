@@ -10,7 +10,6 @@ from itertools import filterfalse
 from seitphr_tui.errors import InputError, nearest, quoted
 from seitphr_tui.tables.cells import Kind, is_missing, kind_of, plain
 from seitphr_tui.tables.dates import ORDERS, date_readings, numeric_date
-from seitphr_tui.tables.grid import Row
 from seitphr_tui.tables.numbers import (
     MARKS,
     is_ambiguous,
@@ -18,6 +17,7 @@ from seitphr_tui.tables.numbers import (
     number_readings,
     proven_mark,
 )
+from seitphr_tui.tables.sheets import Row
 
 SHEET = "sheet"  # what --where calls a workbook's sheets
 MOST_LISTED = 6
@@ -25,7 +25,7 @@ _SAMPLE_ROWS = 500
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """What the user has said about a table. Each field is a command-line flag."""
 
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class Table:
     rows: list[Row]
     has_header: bool
     remarks: str
-    reading: Reading
+    reading: ReadOptions
     every_row: list[Row]  # before any were selected
     notes: list[str]  # what was understood, in sentences; shared with selections from this table
     chosen: frozenset[int] = frozenset()  # the columns whose values the user picked

@@ -5,7 +5,7 @@ import seitphr_tui as st
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.regions.fitting import fit_series, forecast
-from seitphr_tui.regions.series import Series
+from seitphr_tui.regions.icu_series import IcuSeries
 from seitphr_tui.scenario.schema import E, P
 from tests.regions.helpers import day, epidemic
 
@@ -15,7 +15,7 @@ LOCKDOWN = [1.0] * 9 + [0.3] * 7
 
 def series_of(icu, days=None):
     days = range(len(icu)) if days is None else days
-    return Series(tuple(day(int(at)) for at in days), tuple(float(icu[at]) for at in days))
+    return IcuSeries(tuple(day(int(at)) for at in days), tuple(float(icu[at]) for at in days))
 
 
 def occupancy(truth):

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.regions.region import Assumptions, build_region, reciprocity_gap
+from seitphr_tui.regions.region import RegionSettings, build_region, reciprocity_gap
 from seitphr_tui.regions.survey import read_survey
-from seitphr_tui.tables.table import Reading
+from seitphr_tui.tables.table import ReadOptions
 from tests.regions.helpers import MATRIX, PEOPLE, STARTS, labelled, pyramid, write
 
 YEARS = np.append(np.repeat(np.array(PEOPLE[:-1]) / 5, 5), PEOPLE[-1])  # the last is 80 and over
@@ -18,7 +18,7 @@ YEARS = np.append(np.repeat(np.array(PEOPLE[:-1]) / 5, 5), PEOPLE[-1])  # the la
 def survey(tmp_path_factory):
     folder = tmp_path_factory.mktemp("region")
     tables = write(folder / "c.csv", labelled()), write(folder / "p.csv", pyramid())
-    return read_survey(*tables, Reading())
+    return read_survey(*tables, ReadOptions())
 
 
 def members(starts):
@@ -28,7 +28,7 @@ def members(starts):
 @given(some.sets(some.integers(1, 80), max_size=15), some.floats(0.8, 6))
 def test_beta_and_severity(survey, germany, boundaries, r0):
     groups = [0, *sorted(boundaries)]
-    scenario = build_region(survey, Assumptions("Utopia", groups, 8.3e6, r0, 500, 9e4))
+    scenario = build_region(survey, RegionSettings("Utopia", groups, 8.3e6, r0, 500, 9e4))
 
     in_band, in_group = members(STARTS), members(groups)
     share_of_band = YEARS / (in_band @ (YEARS @ in_band))
@@ -49,7 +49,7 @@ def test_beta_and_severity(survey, germany, boundaries, r0):
 
 
 def test_the_papers_groups_keep_its_disease(survey, germany):
-    scenario = build_region(survey, Assumptions("Utopia", [0, 15, 60], 1e6, 2.5, 50, 9e3))
+    scenario = build_region(survey, RegionSettings("Utopia", [0, 15, 60], 1e6, 2.5, 50, 9e3))
     assert scenario.disease == germany.disease
 
 
@@ -57,9 +57,9 @@ def test_reciprocity(tmp_path):
     contacts = write(tmp_path / "c.csv", labelled([[1, 2], [1, 1]], ["0-59", "60+"]))
     people = write(tmp_path / "p.csv", [["0-59", 3000], ["60+", 1000]])
     # The young report 6,000 contacts with the old, who report 1,000; 11,000 are reported in all.
-    assert reciprocity_gap(read_survey(contacts, people, Reading())) == pytest.approx(5 / 11)
+    assert reciprocity_gap(read_survey(contacts, people, ReadOptions())) == pytest.approx(5 / 11)
 
 
 def test_an_open_band_is_not_split(survey):
     with pytest.raises(InputError, match=r"last band is 80\+"):
-        build_region(survey, Assumptions("Utopia", [0, 85], 1e6, 2.5, 50, 9e3))
+        build_region(survey, RegionSettings("Utopia", [0, 85], 1e6, 2.5, 50, 9e3))

@@ -5,7 +5,7 @@ import pytest
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.regions.survey import population_size, read_survey
-from seitphr_tui.tables.table import Reading
+from seitphr_tui.tables.table import ReadOptions
 from tests.regions.helpers import (
     AGES,
     BANDS,
@@ -34,7 +34,7 @@ def read(tmp_path):
             write(tmp_path / "contacts.csv", contacts or labelled()),
             write(tmp_path / "people.csv", people or pyramid()),
         )
-        return read_survey(*paths, Reading(where or {}, region), **options)
+        return read_survey(*paths, ReadOptions(where or {}, region), **options)
 
     return run
 
@@ -189,8 +189,10 @@ def test_a_sheet_for_each_region(tmp_path):
     book = write_workbook(tmp_path / "c.xlsx", Utopia=np.eye(5), Erewhon_and_its_Isles=MATRIX)
     people = write_workbook(tmp_path / "p.xlsx", Sheet1=pyramid())
     with pytest.raises(InputError, match=r"2 sheets.*--region"):
-        read_survey(book, people, Reading(), TYPED)
-    assert read_survey(book, people, Reading(region="erewhon"), TYPED).contacts.tolist() == MATRIX
+        read_survey(book, people, ReadOptions(), TYPED)
+    assert (
+        read_survey(book, people, ReadOptions(region="erewhon"), TYPED).contacts.tolist() == MATRIX
+    )
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.regions.series import read_series
-from seitphr_tui.tables import grid
-from seitphr_tui.tables.table import Reading
+from seitphr_tui.regions.icu_series import read_series
+from seitphr_tui.tables import sheets
+from seitphr_tui.tables.table import ReadOptions
 from tests.regions.helpers import day, text_of, write, write_workbook
 
 COUNTS = [870 + 23 * number for number in range(20)]
@@ -20,7 +20,7 @@ CLEAN = text_of(ROWS)
 
 
 def read(path, **reading):
-    series = read_series(path, Reading(**reading))
+    series = read_series(path, ReadOptions(**reading))
     return list(series.dates), list(series.icu)
 
 
@@ -142,6 +142,6 @@ def test_a_stray_cell_far_out_is_refused_before_it_fills_the_memory(tmp_path):
     ("name", "limit"), [("MAX_BYTES", 99), ("MAX_ROWS", 15), ("MAX_CELLS", 30), ("MAX_COLUMNS", 1)]
 )
 def test_limits(tmp_path, monkeypatch, name, limit):
-    monkeypatch.setattr(grid, name, limit)
+    monkeypatch.setattr(sheets, name, limit)
     with pytest.raises(InputError, match="limit"):
         read(write(tmp_path / "t.csv", CLEAN))

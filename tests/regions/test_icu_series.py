@@ -1,8 +1,8 @@
 import pytest
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.regions.series import read_series
-from seitphr_tui.tables.table import Reading
+from seitphr_tui.regions.icu_series import read_series
+from seitphr_tui.tables.table import ReadOptions
 from tests.regions.helpers import day, write
 
 DAYS = range(20)
@@ -12,7 +12,7 @@ DISTRICTS = {"01": 40, "2A": 17, "75": 90, "976": 5}
 @pytest.fixture
 def read(tmp_path):
     def run(rows, columns=(), until=None, **where):
-        return read_series(write(tmp_path / "t.csv", rows), Reading(where), columns, until)
+        return read_series(write(tmp_path / "t.csv", rows), ReadOptions(where), columns, until)
 
     return run
 

@@ -9,13 +9,13 @@ from itertools import compress, pairwise
 from pathlib import Path
 
 from seitphr_tui.errors import quoted
-from seitphr_tui.regions.daily import daily_sums, without_repeats
+from seitphr_tui.regions.daily_sums import daily_sums, without_repeats
 from seitphr_tui.scenario.limits import MAX_OBSERVATIONS
 from seitphr_tui.tables.cells import Kind, is_total, plain
 from seitphr_tui.tables.dates import numeric_date
-from seitphr_tui.tables.reader import read_table, uncollected
+from seitphr_tui.tables.reader import paused_gc, read_table
 from seitphr_tui.tables.selection import choice_needed, select_where
-from seitphr_tui.tables.table import Reading, Table, listed
+from seitphr_tui.tables.table import ReadOptions, Table, listed
 from seitphr_tui.tables.totals import columns_to_add, without_double_counts
 
 MAX_GAP_DAYS = 183
@@ -37,18 +37,18 @@ _RATE = re.compile(r".*\b(per (million|100 ?000|100k|capita|cent|1m)|percent(age
 
 
 @dataclass(frozen=True)
-class Series:
+class IcuSeries:
     dates: tuple[date, ...]  # rising
     icu: tuple[float, ...]
     notes: tuple[str, ...] = ()
 
 
-@uncollected()
+@paused_gc()
 def read_series(
-    path: Path, reading: Reading, columns: Sequence[str] = (), until: date | None = None
-) -> Series:
+    path: Path, reading: ReadOptions, columns: Sequence[str] = (), until: date | None = None
+) -> IcuSeries:
     """Patients in intensive care on each day that has a whole figure, up to `until`."""
-    [table] = select_where(read_table(path, reading))
+    [table] = select_where(read_table(path, reading, "icu"))
     dated = _date_column(table)
     table = _without_total_rows(table, dated)
     days = table.dates(dated)
@@ -81,7 +81,7 @@ def read_series(
         days, values = list(compress(days, kept)), list(compress(values, kept))
     by_day = daily_sums(table, labels, days, values)
     _check_span(table, days, by_day, counted[0])
-    return Series(tuple(by_day), tuple(by_day.values()), tuple(table.notes))
+    return IcuSeries(tuple(by_day), tuple(by_day.values()), tuple(table.notes))
 
 
 def _patients(table: Table, columns: list[int]) -> list[float | None]:
@@ -107,13 +107,10 @@ def _date_column(table: Table) -> int:
 
 def _without_total_rows(table: Table, dated: int) -> Table:
     undated = {cell for cell in table.levels(dated) if not cell or is_total(cell)}
-    totals = [
-        r.number for r in table.rows if r.cells[dated] in undated and any(map(is_total, r.cells))
-    ]
+    totals = {n for n, cells in table.rows if cells[dated] in undated and any(map(is_total, cells))}
     if totals:
-        table.notes.append(f"Left out totals that are of no one day, from row {totals[0]}.")
-    left_out = set(totals)
-    return table.keeping(row for row in table.rows if row.number not in left_out)
+        table.notes.append(f"Left out totals that are of no one day, from row {min(totals)}.")
+    return table.keeping(row for row in table.rows if row.number not in totals)
 
 
 def _without_rates(table: Table) -> Table:

@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 import seitphr_tui as st
-from seitphr_tui.regions.scenario_file import scenario_text
 from seitphr_tui.scenario.loading import preset_names
+from seitphr_tui.scenario.writing import scenario_text
 
 AWKWARD = "a1 \"'\\#=[]δ東😀\u2028"
 NAMES = some.text(AWKWARD, min_size=1, max_size=30)

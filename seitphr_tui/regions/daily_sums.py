@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from statistics import median_low
 
-from seitphr_tui.tables.grid import Row
+from seitphr_tui.tables.sheets import Row
 from seitphr_tui.tables.table import Table
 
 Parts = dict[object, dict[date, float]]  # the reports of each ward, district or age group
