@@ -15,7 +15,8 @@ from seitphr_tui.control.briefing import ReportFeedback
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.world import Measures, World
-from seitphr_tui.studies.workers.mapping import Failure, map_items
+from seitphr_tui.studies.workers.failure import Failure
+from seitphr_tui.studies.workers.mapping import map_items
 
 TUNING_SEEDS = range(10)
 SEEDS = {"state": range(1000, 1040), "reports": range(1000, 1200)}

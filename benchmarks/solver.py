@@ -4,7 +4,8 @@ import time
 from collections import Counter
 
 import seitphr_tui as st
-from seitphr_tui.studies.workers.mapping import Failure, map_items
+from seitphr_tui.studies.workers.failure import Failure
+from seitphr_tui.studies.workers.mapping import map_items
 from tests.random_scenarios import draw, faults
 
 SEEDS = range(500)

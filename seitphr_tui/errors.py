@@ -18,3 +18,7 @@ def quoted(value: object, width: int = 60) -> str:
     """A user's value, shortened and with control characters escaped, for use in a message."""
     text = repr(value)
     return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def printable(text: str, stand_in: str) -> str:
+    return "".join(character if character.isprintable() else stand_in for character in text)

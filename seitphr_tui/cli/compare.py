@@ -1,7 +1,7 @@
 """Set saved runs side by side, each against the first, with the assumptions that differ."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rich.text import Text
 
@@ -9,14 +9,11 @@ from seitphr_tui import files
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, typed_path
 from seitphr_tui.cli.status import DONE
-from seitphr_tui.cli.tabulating import table
 from seitphr_tui.errors import InputError
 from seitphr_tui.report.comparison import Comparison, compare
-from seitphr_tui.report.saved_folders import MOST_FOLDERS, Saved, letters_by_value, load_saved
+from seitphr_tui.report.saved_folders import MOST_FOLDERS, SavedFolder, letters_by_value, load_saved
 from seitphr_tui.report.wording import words
-
-if TYPE_CHECKING:
-    from seitphr_tui.runs.run import Run
+from seitphr_tui.runs.run import Run
 
 EXAMPLES = """\
 examples:
@@ -53,12 +50,11 @@ def run(args: Arguments) -> int:
         output.print_json(_json(runs, comparison))
     else:
         _show(runs, comparison)
-        if args.out is not None:
-            output.console().print(f"Saved in {args.out}", soft_wrap=True)
+        output.print_saved(args.out)
     return DONE
 
 
-def _json(runs: Sequence["Saved[Run]"], comparison: Comparison) -> dict[str, Any]:
+def _json(runs: Sequence[SavedFolder[Run]], comparison: Comparison) -> dict[str, Any]:
     return {
         "runs": [
             {
@@ -73,7 +69,7 @@ def _json(runs: Sequence["Saved[Run]"], comparison: Comparison) -> dict[str, Any
     }
 
 
-def _csv(runs: Sequence["Saved[Run]"], comparison: Comparison) -> str:
+def _csv(runs: Sequence[SavedFolder[Run]], comparison: Comparison) -> str:
     rows = (
         (saved.folder, figure.key, figure.values[place], figure.differences[place])
         for place, saved in enumerate(runs)
@@ -82,7 +78,7 @@ def _csv(runs: Sequence["Saved[Run]"], comparison: Comparison) -> str:
     return files.csv_text(("folder", "figure", "value", "difference"), rows)
 
 
-def _show(runs: Sequence["Saved[Run]"], comparison: Comparison) -> None:
+def _show(runs: Sequence[SavedFolder[Run]], comparison: Comparison) -> None:
     out = output.console()
     for saved in runs:
         about = f" · {saved.content.scenario.name} · {words.method_text(saved.content)}"
@@ -97,7 +93,7 @@ def _show(runs: Sequence["Saved[Run]"], comparison: Comparison) -> None:
         ]
         held = (runs[at].content.summary.cap_held for at in places)
         rows.append(["Caps", *(Text("held", "green") if h else Text("broke", "red") for h in held)])
-        out.print("", table(["", *(runs[at].letter for at in places)], rows), sep="\n")
+        out.print("", output.table(["", *(runs[at].letter for at in places)], rows), sep="\n")
     out.print()
     for note in comparison.notes:
         out.print(note, style="yellow")
@@ -111,7 +107,7 @@ def _show(runs: Sequence["Saved[Run]"], comparison: Comparison) -> None:
         for one in comparison.assumptions
         for place, (letters, text) in enumerate(letters_by_value(runs, one))
     ]
-    out.print(table(["Assumptions that differ", "Run", "Value"], differing, left_columns=3))
+    out.print(output.table(["Assumptions that differ", "Run", "Value"], differing, left_columns=3))
 
 
 def _cell(text: str, difference: str) -> Text:

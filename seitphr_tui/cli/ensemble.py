@@ -6,9 +6,7 @@ starts with a shorter one's runs. With --out, the same command goes on from
 the finished runs.
 """
 
-from typing import TYPE_CHECKING
-
-from seitphr_tui.cli import output, studying
+from seitphr_tui.cli import output, study_commands
 from seitphr_tui.cli.parsing import (
     Arguments,
     Parser,
@@ -16,11 +14,11 @@ from seitphr_tui.cli.parsing import (
     add_scenario_options,
     split_assignment,
 )
-from seitphr_tui.cli.tabulating import table
+from seitphr_tui.report.wording import study_words
 from seitphr_tui.studies.design import MAX_RUNS
-
-if TYPE_CHECKING:
-    from seitphr_tui.studies.results import Study
+from seitphr_tui.studies.ranges import ensemble_of
+from seitphr_tui.studies.statistics import Statistics
+from seitphr_tui.studies.study import Study
 
 EXAMPLES = """\
 examples:
@@ -46,26 +44,22 @@ def configure(parser: Parser) -> None:
         help="a scenario key to draw evenly from a range; may be repeated",
     )
     add_scenario_options(parser)
-    studying.add_worker_options(parser)
+    study_commands.add_worker_options(parser)
     add_output_options(parser, "DIR", "the folder for the tables, to go on from and to report")
 
 
 def run(args: Arguments) -> int:
-    from seitphr_tui.studies.ranges import ensemble_of
-
-    runs = studying.whole_number("--runs", args.runs, 1, MAX_RUNS)
-    seed = studying.whole_number("--seed", args.seed, 0, _MAX_SEED)
+    runs = study_commands.whole_number("--runs", args.runs, 1, MAX_RUNS)
+    seed = study_commands.whole_number("--seed", args.seed, 0, _MAX_SEED)
     example = "world.transmission=0.9:1.1"
     spread = [split_assignment("--spread", typed, example) for typed in args.spread]
-    source = studying.read_source(args)
+    source = study_commands.read_source(args)
     study = ensemble_of(source, spread, runs, seed)
-    return studying.conduct(study, source, args, lambda: _show(study))
+    return study_commands.conduct(study, source, args, lambda: _show(study))
 
 
-def _show(study: "Study") -> None:
+def _show(study: Study) -> None:
     from seitphr_tui.report.terminal.study_charts import ensemble_charts
-    from seitphr_tui.report.wording import study_words
-    from seitphr_tui.studies.statistics import Statistics
 
     out = output.console()
     for key, values in study_words.varied_rows(study):
@@ -73,10 +67,8 @@ def _show(study: "Study") -> None:
     out.print()
     if (statistics := Statistics.of(study)) is None:
         return
-    studying.print_charts(ensemble_charts(statistics))
+    study_commands.print_charts(ensemble_charts(statistics))
     rows = study_words.quantile_rows(study, statistics)
-    out.print(table(["", *study_words.QUANTILE_HEADINGS], rows), "", sep="\n")
-    verdict, *rest = study_words.verdict_sentences(study, statistics)
-    out.print(verdict, style="bold green" if statistics.held == statistics.runs else "bold red")
-    for sentence in rest:
-        out.print(sentence)
+    out.print(output.table(["", *study_words.QUANTILE_HEADINGS], rows), "", sep="\n")
+    sentences = study_words.verdict_sentences(study, statistics)
+    output.print_verdict(sentences, statistics.held == statistics.runs)

@@ -2,11 +2,12 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
@@ -30,7 +31,7 @@ def print_json(document: Any) -> None:
     print(json.dumps(document, indent=2, allow_nan=False, default=str))
 
 
-class Bar:
+class ProgressBar:
     """A progress bar. Every update is also a chance to notice Ctrl-C."""
 
     def __init__(self, progress: Progress, label: str, total: int | None, done: int) -> None:
@@ -47,7 +48,7 @@ class Bar:
 
 
 @contextmanager
-def progress_bar(label: str, total: int | None, done: int = 0) -> Iterator[Bar]:
+def progress_bar(label: str, total: int | None, done: int = 0) -> Iterator[ProgressBar]:
     """A live bar on a terminal; elsewhere, its last state alone."""
     errors = console(stderr=True)
     counter = [] if total is None else [MofNCompleteColumn()]
@@ -60,7 +61,38 @@ def progress_bar(label: str, total: int | None, done: int = 0) -> Iterator[Bar]:
         transient=errors.is_terminal,
         redirect_stdout=False,
     ) as progress:
-        yield Bar(progress, label, total, done)
+        yield ProgressBar(progress, label, total, done)
+
+
+def table(
+    headings: Sequence[str], rows: Iterable[Sequence[str | Text]], left_columns: int = 1
+) -> Table:
+    """Columns after the first `left_columns` hold figures. A narrow cell folds: it is never cut."""
+    result = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+    for place, heading in enumerate(headings):
+        result.add_column(
+            Text(heading),
+            justify="left" if place < left_columns else "right",
+            style="cyan" if place == 0 else "",
+            overflow="fold",
+        )
+    for row in rows:
+        result.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+    return result
+
+
+def print_title(name: str, about: str) -> None:
+    console().print(Text.assemble((name, "bold"), (f" · {about}", "dim")))
+
+
+def print_verdict(sentences: Sequence[str], held: bool) -> None:
+    for place, sentence in enumerate(sentences):
+        console().print(sentence, style=None if place else "bold green" if held else "bold red")
+
+
+def print_saved(path: Path | None) -> None:
+    if path is not None:
+        console().print(f"Saved in {path}", soft_wrap=True)
 
 
 def run_json(run: Run) -> dict[str, Any]:
@@ -75,18 +107,16 @@ def run_json(run: Run) -> dict[str, Any]:
 
 def print_run(run: Run, saved_in: Path | None) -> None:
     out = console()
-    out.print(Text.assemble((run.scenario.name, "bold"), (f" · {words.method_text(run)}", "dim")))
-    table = Table.grid(padding=(0, 3))
-    table.add_column(style="cyan")
+    print_title(run.scenario.name, words.method_text(run))
+    figures = Table.grid(padding=(0, 3))
+    figures.add_column(style="cyan")
     for label, value in words.summary_rows(run):
-        table.add_row(f"  {label}", value)
+        figures.add_row(f"  {label}", value)
     if run.floor_in_force:
-        table.add_row("  Contact floor", f"{run.floor_in_force:.3f}")
-    out.print("", table, "", sep="\n")
-    verdict, *rest = words.outcome_sentences(run)
-    out.print(verdict, style="bold green" if run.summary.cap_held else "bold red")
-    for line in (*rest, *(words.change_text(run.scenario, change) for change in run.changes)):
-        out.print(line)
+        figures.add_row("  Contact floor", f"{run.floor_in_force:.3f}")
+    out.print("", figures, "", sep="\n")
+    edits = [words.change_text(run.scenario, change) for change in run.changes]
+    print_verdict([*words.outcome_sentences(run), *edits], run.summary.cap_held)
     control = run.current_scenario.control
     if run.kind == "mpc" and control.lookahead <= control.horizon < 52:
         out.print(
@@ -94,5 +124,4 @@ def print_run(run: Run, saved_in: Path | None) -> None:
             "With --lookahead 52 it sees further, and usually costs less.",
             style="dim",
         )
-    if saved_in is not None:
-        out.print(f"Saved in {saved_in}", soft_wrap=True)
+    print_saved(saved_in)

@@ -2,9 +2,6 @@
 
 import sys
 
-from rich import box
-from rich.table import Table
-
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser
 from seitphr_tui.cli.status import DONE
@@ -28,11 +25,11 @@ def run(args: Arguments) -> int:
         # As bytes, so that the file is UTF-8 whatever the terminal's encoding.
         sys.stdout.buffer.write(preset_path(args.name).read_bytes())
         return DONE
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
-    table.add_column("Preset", style="bold cyan", no_wrap=True)
-    table.add_column("Scenario")
-    for heading in ("People", "Groups", "ICU beds", "Tests a week"):
-        table.add_column(heading, justify="right", no_wrap=True)
+    headings = ("Preset", "Scenario", "People", "Groups", "ICU beds", "Tests a week")
+    table = output.table(headings, [], left_columns=2)
+    table.columns[0].style = "bold cyan"
+    for column in table.columns:
+        column.no_wrap = column is not table.columns[1]
     for name in preset_names():
         scenario = load_scenario(name)
         table.add_row(

@@ -14,10 +14,9 @@ from typing import TYPE_CHECKING, Any
 from rich.text import Text
 
 from seitphr_tui import files
-from seitphr_tui.cli import output, studying
+from seitphr_tui.cli import output, study_commands
 from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options
 from seitphr_tui.cli.status import DONE, INTERRUPTED
-from seitphr_tui.cli.tabulating import table
 from seitphr_tui.scenario.loading import load_scenario
 
 if TYPE_CHECKING:
@@ -34,14 +33,14 @@ _VERDICTS = {True: ("yes", "green"), False: ("NO", "bold red"), None: ("failed",
 
 
 def configure(parser: Parser) -> None:
-    studying.add_worker_options(parser)
+    study_commands.add_worker_options(parser)
     add_output_options(parser, "DIR", f"the folder for the figures (default {_DEFAULT_FOLDER})")
 
 
 def run(args: Arguments) -> int:
     from seitphr_tui.paper import experiments
 
-    folder, workers = args.out or _DEFAULT_FOLDER, studying.workers_from(args)
+    folder, workers = args.out or _DEFAULT_FOLDER, study_commands.workers_from(args)
     planned = experiments.experiments(load_scenario("germany"), experiments.SCALE)
     paths = {one.name: folder / f"{one.name}.png" for one in planned}
     files.claim_folder(folder, [_STATEMENTS_FILE, *(p.name for p in paths.values())], args.force)
@@ -49,7 +48,7 @@ def run(args: Arguments) -> int:
     cases, outcomes = experiments.distinct_cases(planned), {}
     with (
         suppress(KeyboardInterrupt),
-        output.progress_bar(studying.STARTING, len(cases)) as bar,
+        output.progress_bar(study_commands.STARTING, len(cases)) as bar,
         closing(experiments.run_cases(cases, **workers)) as finished,
     ):
         for case, outcome in finished:
@@ -91,7 +90,7 @@ def _save(found: Sequence["Finding"], paths: dict[str, Path], folder: Path) -> N
 
 
 def _show(found: Sequence["Finding"], folder: Path) -> None:
-    listing = table(["§", "The paper says", "We find", "Agrees"], [], left_columns=3)
+    listing = output.table(["§", "The paper says", "We find", "Agrees"], [], left_columns=3)
     listing.collapse_padding = False
     for one in found:
         listing.add_row(one.experiment.section, Text(one.experiment.title, "bold"))

@@ -66,8 +66,8 @@ def run(args: Arguments) -> int:
         claim_run_folder(args.out, args.force)
 
     with output.progress_bar("Simulating", None):
+        from seitphr_tui.runs.constant_delta import largest_constant_delta
         from seitphr_tui.runs.whole_runs import simulate
-        from seitphr_tui.studies.constant import largest_constant_delta
 
         result = simulate(scenario, **controls)
         largest = largest_constant_delta(scenario)

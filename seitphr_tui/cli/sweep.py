@@ -4,12 +4,10 @@ With --out, each run is kept as it finishes, and the same command goes on
 from them. A run that fails is recorded and does not end the rest.
 """
 
-from typing import TYPE_CHECKING
-
 from rich.table import Table
 from rich.text import Text
 
-from seitphr_tui.cli import output, studying
+from seitphr_tui.cli import output, study_commands
 from seitphr_tui.cli.parsing import (
     Arguments,
     Parser,
@@ -17,11 +15,10 @@ from seitphr_tui.cli.parsing import (
     add_scenario_options,
     split_assignment,
 )
-from seitphr_tui.cli.tabulating import table
+from seitphr_tui.report.wording import study_words
 from seitphr_tui.studies.design import MAX_RUNS
-
-if TYPE_CHECKING:
-    from seitphr_tui.studies.results import Study
+from seitphr_tui.studies.ranges import sweep_of
+from seitphr_tui.studies.study import Study
 
 EXAMPLES = """\
 examples:
@@ -42,20 +39,18 @@ def configure(parser: Parser) -> None:
         help=f"a scenario key and its values; repeat it for a grid of up to {MAX_RUNS:,} runs",
     )
     add_scenario_options(parser)
-    studying.add_worker_options(parser)
+    study_commands.add_worker_options(parser)
     add_output_options(parser, "DIR", "the folder for runs.csv, and to go on from")
 
 
 def run(args: Arguments) -> int:
-    from seitphr_tui.studies.ranges import sweep_of
-
     vary = [split_assignment("--vary", typed, "control.horizon=3,6,12") for typed in args.vary]
-    source = studying.read_source(args)
+    source = study_commands.read_source(args)
     study = sweep_of(source, vary)
-    return studying.conduct(study, source, args, lambda: _show(study))
+    return study_commands.conduct(study, source, args, lambda: _show(study))
 
 
-def _show(study: "Study") -> None:
+def _show(study: Study) -> None:
     from seitphr_tui.report.terminal.study_charts import sweep_charts
 
     out = output.console()
@@ -65,13 +60,11 @@ def _show(study: "Study") -> None:
     out.print("", listing, "", sep="\n")
     if (more := len(study.entries) - _MOST_ROWS) > 0:
         out.print(f"{more:,} more rows are in --json, and with --out in runs.csv.\n")
-    studying.print_charts(sweep_charts(study))
+    study_commands.print_charts(sweep_charts(study))
 
 
-def _table(study: "Study", column_per_key: bool) -> Table:
+def _table(study: Study, column_per_key: bool) -> Table:
     """Where the window is too narrow for a column per key, the keys share one."""
-    from seitphr_tui.report.wording import study_words
-
     keys = study.design.keys
     rows: list[list[str | Text]] = []
     for entry in study.ordered[:_MOST_ROWS]:
@@ -82,7 +75,7 @@ def _table(study: "Study", column_per_key: bool) -> Table:
         rows.append([*cells, *figures, Text(caps, "green" if caps == "held" else "bold red")])
     names = [key.replace(".", ".\n") for key in keys] if column_per_key else ["Set"]
     headings = [heading.replace(" ", "\n") for heading in study_words.RUN_HEADINGS]
-    listing = table([*names, *headings], rows, left_columns=len(names))
+    listing = output.table([*names, *headings], rows, left_columns=len(names))
     listing.leading = 0 if column_per_key or len(keys) == 1 else 1
     for column in listing.columns[len(names) :]:
         column.no_wrap = True

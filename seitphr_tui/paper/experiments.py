@@ -13,7 +13,8 @@ from seitphr_tui.paper.statement import CONSTANT_WEEKS, Runs, Statement
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.studies.workers.mapping import Failure, map_items
+from seitphr_tui.studies.workers.failure import Failure
+from seitphr_tui.studies.workers.mapping import map_items
 from seitphr_tui.studies.workers.warm_up import load_solver
 
 _YEAR = 52
@@ -156,9 +157,7 @@ def distinct_cases(planned: Sequence[Experiment]) -> list[Case]:
     return list(dict.fromkeys(case for one in planned for case in one.cases.values()))
 
 
-def run_cases(
-    cases: Sequence[Case], **workers: Any
-) -> Generator[tuple[Case, Run | Failure], None, None]:
+def run_cases(cases: Sequence[Case], **workers: Any) -> Generator[tuple[Case, Run | Failure]]:
     with closing(map_items(_run_case, cases, **workers)) as outcomes:
         for position, outcome in outcomes:
             yield cases[position], outcome
@@ -166,8 +165,8 @@ def run_cases(
 
 def _run_case(case: Case) -> Run:
     load_solver()
+    from seitphr_tui.runs.constant_delta import largest_constant_delta
     from seitphr_tui.runs.whole_runs import run_mpc, simulate, solve_open_loop
-    from seitphr_tui.studies.constant import largest_constant_delta
 
     scenario = case.scenario
     if case.method == "largest_constant":

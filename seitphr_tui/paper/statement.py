@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seitphr_tui.report.weekly_series import weekly
 from seitphr_tui.runs.run import Run
-from seitphr_tui.studies.readings import weekly
 
 Runs = Mapping[Any, Run]
 Indices = NDArray[np.intp]

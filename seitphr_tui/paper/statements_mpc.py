@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from seitphr_tui.paper.statement import Runs, Statement, at_test_cap, falls, listed
+from seitphr_tui.report.weekly_series import weekly
 from seitphr_tui.report.wording.words import count
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
-from seitphr_tui.studies.readings import weekly
 
 _SHORTEST, _USUAL = 3, 12  # the horizons that the paper names
 _NEARLY_FULL = 0.95
@@ -109,7 +109,7 @@ def more_beds(runs: Runs) -> Iterator[Statement]:
     )
     shift = float(np.abs(costs - given).max())
     yield Statement(
-        "Halving or doubling the tests hardly changes that picture.",
+        "Halving or doubling the tests hardly changes that image.",
         f"Costs move by {shift:.1f} at most, on a curve from {given[0]:.1f} to {given[-1]:.1f}",
         "The curve levels off as before, and moves by under a tenth of its span.",
         bool(levels_off.all() and shift < np.ptp(given) / 10),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from seitphr_tui.report.wording.study_words import setting_text, settings_text
 from seitphr_tui.studies.design import Grid
-from seitphr_tui.studies.results import Study
+from seitphr_tui.studies.study import Study
 
 MOST_LINES = 6
 

@@ -39,8 +39,11 @@ class Grid(msgspec.Struct, frozen=True, tag="sweep", tag_field="kind"):
             backwards[key] = values[place]
         return dict(reversed(backwards.items()))
 
-    def goes_on_from(self, earlier: "Grid | Draws") -> bool:
-        return earlier == self and earlier.keys == self.keys
+    def difference_from(self, asked: "Design") -> str | None:
+        """Why the study `asked` cannot go on from this one's runs, if it cannot."""
+        if not isinstance(asked, Grid):
+            return "it is a sweep"
+        return None if (asked, asked.keys) == (self, self.keys) else "its grid differs"
 
 
 class Spread(msgspec.Struct, frozen=True):
@@ -74,12 +77,11 @@ class Draws(msgspec.Struct, frozen=True, tag="ensemble", tag_field="kind"):
         }
         return {**drawn, SEED_KEY: self._draw(index, SEED_KEY)}
 
-    def goes_on_from(self, earlier: "Grid | Draws") -> bool:
-        if not isinstance(earlier, Draws):
-            return False
-        return (earlier.seed, earlier.spread) == (self.seed, self.spread) and (
-            earlier.runs <= self.runs
-        )
+    def difference_from(self, asked: "Design") -> str | None:
+        if not isinstance(asked, Draws):
+            return "it is an ensemble"
+        same = (asked.seed, asked.spread) == (self.seed, self.spread) and self.runs <= asked.runs
+        return None if same else "it has another seed, other spreads or more runs"
 
     def _draw(self, index: int, key: str) -> int:
         # A hash, because NumPy does not promise the same random numbers from release to release.
@@ -91,7 +93,7 @@ Design = Grid | Draws
 
 
 @dataclass(frozen=True)
-class Source:
+class ScenarioSource:
     """A scenario's files as they were read, so that each run equals `--batch --set ...`.
 
     The resolved scenario would not do: it has forgotten an `r0` that a varied key must keep.
@@ -102,7 +104,7 @@ class Source:
     default_name: str
 
     @classmethod
-    def read(cls, path: Path, overrides: Mapping[str, Any]) -> "Source":
+    def read(cls, path: Path, overrides: Mapping[str, Any]) -> "ScenarioSource":
         return cls(tuple(read_layers(path)), flatten(overrides), path.stem)
 
     def scenario(self, settings: Mapping[str, Any]) -> Scenario:

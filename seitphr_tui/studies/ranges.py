@@ -8,8 +8,16 @@ from typing import Any
 
 from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.scenario.keys import KEYS, flatten, parse_value
-from seitphr_tui.studies.design import MAX_RUNS, SEED_KEY, Design, Draws, Grid, Source, Spread
-from seitphr_tui.studies.results import Study
+from seitphr_tui.studies.design import (
+    MAX_RUNS,
+    SEED_KEY,
+    Design,
+    Draws,
+    Grid,
+    ScenarioSource,
+    Spread,
+)
+from seitphr_tui.studies.study import Study
 
 Assignment = tuple[str, str]  # the two sides of KEY=...
 
@@ -21,7 +29,7 @@ _MOST_RUNS_TRIED = 500  # few enough to refuse at once
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'""")
 
 
-def sweep_of(source: Source, assignments: Sequence[Assignment]) -> Study:
+def sweep_of(source: ScenarioSource, assignments: Sequence[Assignment]) -> Study:
     """Raises unless the keys exist and some point of the grid is a valid scenario."""
     vary = [(key, _values(key, typed)) for key, typed in assignments]
     keys = [{name for v in values for name in _keys("--vary", key, v)} for key, values in vary]
@@ -35,7 +43,9 @@ def sweep_of(source: Source, assignments: Sequence[Assignment]) -> Study:
     return _study(source, grid)
 
 
-def ensemble_of(source: Source, assignments: Sequence[Assignment], runs: int, seed: int) -> Study:
+def ensemble_of(
+    source: ScenarioSource, assignments: Sequence[Assignment], runs: int, seed: int
+) -> Study:
     """Raises unless every range lies within its key's limits."""
     draws = Draws(runs, seed, {key: _spread(key, typed) for key, typed in assignments})
     _refuse_repeats("--spread", [key for key, _ in assignments], source)
@@ -112,7 +122,7 @@ def _first_repeat(names: Iterable[str]) -> str | None:
     return None
 
 
-def _refuse_repeats(flag: str, keys: Sequence[str], source: Source) -> None:
+def _refuse_repeats(flag: str, keys: Sequence[str], source: ScenarioSource) -> None:
     if key := _first_repeat(keys):
         raise InputError(f"{flag} names {key} twice. Name it once, with all that it is to take.")
     if key := _first_repeat([*source.overrides, *keys]):
@@ -145,7 +155,7 @@ def _spread(key: str, typed: str) -> Spread:
     return Spread(float(low), float(high), whole=isinstance(low, int))
 
 
-def _study(source: Source, design: Design) -> Study:
+def _study(source: ScenarioSource, design: Design) -> Study:
     """One invalid run is a finding; if all are, it is the input that is wrong."""
     errors = []
     stride = design.runs // _MOST_RUNS_TRIED | 1

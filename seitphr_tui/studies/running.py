@@ -5,19 +5,20 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from seitphr_tui.studies.design import Draws, Source
-from seitphr_tui.studies.results import Curves, Entry, Study
-from seitphr_tui.studies.workers.mapping import Failure, map_items
+from seitphr_tui.studies.design import Draws, ScenarioSource
+from seitphr_tui.studies.study import Curves, Study, StudyRun
+from seitphr_tui.studies.workers.failure import Failure
+from seitphr_tui.studies.workers.mapping import map_items
 from seitphr_tui.studies.workers.warm_up import load_solver
 
 
 def run_pending(
     study: Study,
-    source: Source,
+    source: ScenarioSource,
     jobs: int | None,
     scheduler: str | None,
     notify: Callable[[str], None],
-) -> Generator[Entry, None, None]:
+) -> Generator[StudyRun]:
     """Yield the entry of each pending run as it finishes."""
     pending = study.pending
     if not pending:
@@ -25,14 +26,13 @@ def run_pending(
     work = partial(_one_run, source, isinstance(study.design, Draws))
     tasks = ((index, study.design.settings(index)) for index in pending)
     with closing(map_items(work, tasks, jobs=jobs, scheduler=scheduler, notify=notify)) as outcomes:
-        for position, outcome in outcomes:
-            if isinstance(outcome, Failure):
-                yield Entry(pending[position], error=outcome.message)
-            else:
-                yield outcome
+        for at, done in outcomes:
+            yield StudyRun(pending[at], error=done.message) if isinstance(done, Failure) else done
 
 
-def _one_run(source: Source, with_curves: bool, task: tuple[int, Mapping[str, Any]]) -> Entry:
+def _one_run(
+    source: ScenarioSource, with_curves: bool, task: tuple[int, Mapping[str, Any]]
+) -> StudyRun:
     index, settings = task
     scenario = source.scenario(settings)
     load_solver()
@@ -40,4 +40,4 @@ def _one_run(source: Source, with_curves: bool, task: tuple[int, Mapping[str, An
 
     run = run_mpc(scenario)
     curves = Curves.of(run) if with_curves else None
-    return Entry(index, run.summary, scenario.control.strategy, curves)
+    return StudyRun(index, run.summary, scenario.control.strategy, curves)

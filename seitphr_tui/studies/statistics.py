@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.studies.results import Study
+from seitphr_tui.studies.study import Study
 
 PERCENTS = (5, 25, 50, 75, 95)
 FIGURES = ("cost", "icu_peak", "min_delta", "weeks_under_measures")

@@ -38,7 +38,7 @@ class Page(HTMLParser):
 
     @property
     def charts(self):
-        """Each chart's title, and the texts in its picture."""
+        """Each chart's title, and the texts in its image."""
         return {
             image["alt"].removeprefix("Chart: ").partition(". ")[0]: set(
                 ElementTree.fromstring(base64.b64decode(image["src"].partition(",")[2])).itertext()

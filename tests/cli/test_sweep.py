@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.studies.journal import load_study
+from seitphr_tui.studies.folder import load_study
 from tests.studies.helpers import SHORT, has_ended, start, wait_until
 
 

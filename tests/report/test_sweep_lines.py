@@ -3,7 +3,7 @@ from seitphr_tui.report.terminal.chart import draw
 from seitphr_tui.report.terminal.study_charts import sweep_charts
 from seitphr_tui.runs.summary import Summary
 from seitphr_tui.studies.design import Grid
-from seitphr_tui.studies.results import Entry, Study
+from seitphr_tui.studies.study import Study, StudyRun
 
 
 def sweep(scenario, vary):
@@ -12,13 +12,13 @@ def sweep(scenario, vary):
     for index in range(study.design.runs):
         strategy = study.design.settings(index).get("control.strategy", "uniform")
         study.add(
-            Entry(
+            StudyRun(
                 index,
                 Summary(cost=index, weeks_under_measures=10 * index, cap_held=index > 0),
                 strategy,
             )
         )
-    study.add(Entry(1, error="no luck"))
+    study.add(StudyRun(1, error="no luck"))
     return study
 
 

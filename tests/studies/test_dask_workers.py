@@ -11,7 +11,8 @@ import pytest
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.studies.workers import dask_cluster
-from seitphr_tui.studies.workers.mapping import Failure, map_items
+from seitphr_tui.studies.workers.failure import Failure
+from seitphr_tui.studies.workers.mapping import map_items
 from tests.studies.helpers import (
     ROOT,
     SHORT,

@@ -8,10 +8,10 @@ from scipy import stats
 
 import seitphr_tui as st
 from seitphr_tui.scenario.loading import preset_path
-from seitphr_tui.studies.design import Draws, Grid, Source, Spread
+from seitphr_tui.studies.design import Draws, Grid, ScenarioSource, Spread
 from seitphr_tui.studies.ranges import ensemble_of, split_values, sweep_of
 
-GERMANY = Source.read(preset_path("germany"), {})
+GERMANY = ScenarioSource.read(preset_path("germany"), {})
 
 
 @given(hs.lists(hs.lists(hs.integers(), min_size=1, max_size=4), min_size=1, max_size=4))
@@ -56,7 +56,7 @@ def test_values_as_typed(key, typed, values):
 def test_a_files_r0_holds_while_a_rate_is_varied(tmp_path):
     file = tmp_path / "mine.toml"
     file.write_text('extends = "germany"\ntransmission.r0 = 3\n')
-    source, settings = Source.read(file, {}), {"disease.eta_a": 0.3}
+    source, settings = ScenarioSource.read(file, {}), {"disease.eta_a": 0.3}
     expected = st.load_scenario(file, settings)
     file.unlink()
     assert source.scenario(settings) == expected
@@ -64,7 +64,7 @@ def test_a_files_r0_holds_while_a_rate_is_varied(tmp_path):
 
 
 def test_a_scenario_may_be_valid_only_with_its_varied_key():
-    source = Source.read(preset_path("germany"), {"population.size": 1000})
+    source = ScenarioSource.read(preset_path("germany"), {"population.size": 1000})
     assert sweep_of(source, [("initial.exposed", "5,10")]).scenario.initial.exposed == 5
 
 

@@ -8,8 +8,8 @@ from seitphr_tui.control.forecast import Breach
 from seitphr_tui.report.wording.study_words import verdict_sentences
 from seitphr_tui.runs.summary import Summary
 from seitphr_tui.studies.design import Draws
-from seitphr_tui.studies.results import Curves, Entry, Study
 from seitphr_tui.studies.statistics import Statistics, share_interval
+from seitphr_tui.studies.study import Curves, Study, StudyRun
 
 
 @given(hs.integers(0, 500), hs.integers(1, 500))
@@ -27,8 +27,8 @@ def ensemble(scenario, beds):
         breaches = (Breach(cap, 1, 0, 1, 1, n or 900, 89),) if cap else ()
         summary = Summary(cost=n, icu_peak=n, cap_held=not cap, breaches=breaches)
         curves = Curves(np.array([n, 2.0 * n]), np.full(2, beds(n)), np.full(2, n / 100))
-        study.add(Entry(n, summary, "uniform", curves))
-    study.add(Entry(101, error="no luck"))
+        study.add(StudyRun(n, summary, "uniform", curves))
+    study.add(StudyRun(101, error="no luck"))
     return study
 
 

@@ -2,7 +2,8 @@ import multiprocessing
 import os
 from itertools import count
 
-from seitphr_tui.studies.workers.mapping import Failure, map_items
+from seitphr_tui.studies.workers.failure import Failure
+from seitphr_tui.studies.workers.mapping import map_items
 from tests.studies.helpers import square_or_fail, surroundings
 
 

@@ -8,47 +8,45 @@ from typing import Any
 import jinja2
 
 from seitphr_tui.report.comparison import Assumption, assumptions, compare, value_text
-from seitphr_tui.report.drawing import Pen, pen
-from seitphr_tui.report.html import page_charts
-from seitphr_tui.report.saved_folders import Saved, letters_by_value
+from seitphr_tui.report.figures.style import LineStyle, nth_style
+from seitphr_tui.report.html.images import ensemble_images, group_images, run_images, sweep_images
+from seitphr_tui.report.saved_folders import SavedFolder, letters_by_value
 from seitphr_tui.report.wording import study_words, words
 from seitphr_tui.report.wording.meanings import MEANINGS
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import breaches_in
 from seitphr_tui.scenario.keys import STATE_KEYS
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
-from seitphr_tui.studies.results import Study
 from seitphr_tui.studies.statistics import Statistics
+from seitphr_tui.studies.study import Study
 from seitphr_tui.version import __version__
 
 _MOST_RUNS_LISTED = 200
 _BY_GROUP = ("population.shares", "disease.pi_s", "disease.pi_m", "disease.pi_a", *STATE_KEYS)
 
 
-def render_page(runs: Sequence[Saved[Run]], studies: Sequence[Saved[Study]]) -> str:
+def render_page(runs: Sequence[SavedFolder[Run]], studies: Sequence[SavedFolder[Study]]) -> str:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     package = resources.files("seitphr_tui.report.html")
     template = environment.from_string((package / "page.html.jinja").read_text("utf-8"))
-    pens = [pen(number, f"{one.letter}: {one.name}") for number, one in enumerate(runs)]
+    styles = [nth_style(number, f"{one.letter}: {one.name}") for number, one in enumerate(runs)]
     contents = [one.content for one in runs]
     names = [run.scenario.name for run in contents] + [s.content.scenario.name for s in studies]
     return template.render(
         style=(package / "page.css").read_text("utf-8"),
         version=__version__,
         title=names[0] if len(set(names)) == 1 else f"{len(set(names))} scenarios side by side",
-        runs=list(map(_run_part, runs, pens)),
+        runs=list(map(_run_part, runs, styles)),
         comparison=compare(contents) if len(runs) > 1 else None,
-        pictures=list(page_charts.run_pictures(list(zip(contents, pens, strict=True))))
-        if runs
-        else [],
+        images=list(run_images(list(zip(contents, styles, strict=True)))) if runs else [],
         assumptions=[_row(runs, one) for one in assumptions(contents)],
         studies=list(map(_study_part, studies)),
     )
 
 
-def _run_part(saved: Saved[Run], line: Pen) -> dict[str, Any]:
+def _run_part(saved: SavedFolder[Run], line: LineStyle) -> dict[str, Any]:
     run, summary = saved.content, saved.content.summary
     verdict, *sentences = words.outcome_sentences(run)
     sentences.insert(len(summary.breaches), _measures_sentence(run))  # after the caps' own
@@ -68,14 +66,14 @@ def _run_part(saved: Saved[Run], line: Pen) -> dict[str, Any]:
     return {
         "letter": saved.letter,
         "name": saved.name,
-        "pen": line,
+        "line": line,
         "scenario": run.scenario.name,
         "method": words.method_text(run),
         "held": summary.cap_held,
         "verdict": verdict,
         "sentences": sentences,
         "figures": words.summary_rows(run),
-        "pictures": list(page_charts.group_pictures(run)),
+        "images": list(group_images(run)),
         "dated": run.scenario.start_date is not None,
         "weeks": list(_week_rows(run)),
     }
@@ -135,7 +133,7 @@ class _Row:
         return MEANINGS.get(self.key, self.key)
 
 
-def _row(runs: Sequence[Saved[Run]], assumption: Assumption) -> _Row:
+def _row(runs: Sequence[SavedFolder[Run]], assumption: Assumption) -> _Row:
     row, places = _Row(assumption.key), [saved.letter for saved in runs]
     for letters, text in letters_by_value(runs, assumption):
         place = places.index(letters[0])
@@ -149,7 +147,7 @@ def _row(runs: Sequence[Saved[Run]], assumption: Assumption) -> _Row:
     return row
 
 
-def _study_part(saved: Saved[Study]) -> dict[str, Any]:
+def _study_part(saved: SavedFolder[Study]) -> dict[str, Any]:
     study, statistics = saved.content, Statistics.of(saved.content)
     part = {
         "name": saved.name,
@@ -166,25 +164,25 @@ def _study_part(saved: Saved[Study]) -> dict[str, Any]:
         "assumptions": list(_study_assumptions(saved)),
     }
     if statistics is None:
-        return {**part, "outcome": None, "pictures": list(page_charts.sweep_pictures(study))}
+        return {**part, "outcome": None, "images": list(sweep_images(study))}
     outcome = {
         "held": statistics.held == statistics.runs,
         "sentences": study_words.verdict_sentences(study, statistics),
         "headings": study_words.QUANTILE_HEADINGS,
         "quantiles": study_words.quantile_rows(study, statistics),
     }
-    pictures = list(page_charts.ensemble_pictures(study, statistics))
-    return {**part, "outcome": outcome, "pictures": pictures}
+    images = list(ensemble_images(study, statistics))
+    return {**part, "outcome": outcome, "images": images}
 
 
-def _study_assumptions(saved: Saved[Study]) -> Iterator[_Row]:
+def _study_assumptions(saved: SavedFolder[Study]) -> Iterator[_Row]:
     study = saved.content
     varied = dict(study_words.varied_rows(study))
+    if study.r0 is not None and "transmission.r0" not in varied:
+        varied["transmission.r0"] = study.r0
     for key, text in varied.items():
         yield _Row(key, [_Value("", text)])
-    if study.r0 is not None and "transmission.r0" not in varied:
-        yield _Row("transmission.r0", [_Value("", study.r0)])
-    base = Saved(saved.letter, saved.folder, saved.name, Run(study.scenario))
+    base = SavedFolder(saved.letter, saved.folder, saved.name, Run(study.scenario))
     for assumption in assumptions([base.content]):
         if assumption.key not in varied:
             yield _row([base], assumption)

@@ -6,10 +6,10 @@ import numpy as np
 
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
-from seitphr_tui.report.terminal.chart import Band, Chart, Range, Series, Ticks, round_ticks
+from seitphr_tui.report.terminal.chart import Band, Chart, Range, Series, round_ticks
 from seitphr_tui.report.wording.study_words import shortened
-from seitphr_tui.studies.results import Study
 from seitphr_tui.studies.statistics import Statistics
+from seitphr_tui.studies.study import Study
 
 _STYLES = ("cyan", "yellow", "magenta", "green", "blue", "white")
 _TAGS = "abcdef"
@@ -60,9 +60,5 @@ def _fan(bands: Array, others: list[Series], y_range: Range | None = None) -> Ch
             Band(weeks, lower, upper, "cyan", "25–75%", "▒"),
         ],
         y_range=y_range,
-        x_ticks=_week_ticks,
+        x_ticks=lambda span, columns: round_ticks(span, columns // 8, least_step=1),
     )
-
-
-def _week_ticks(span: Range, columns: int) -> Ticks:
-    return round_ticks(span, columns // 8, least_step=1)

@@ -6,12 +6,12 @@ Everything here is plain text that may hold users' names: never treat it as mark
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from seitphr_tui.errors import quoted
+from seitphr_tui.errors import printable, quoted
 from seitphr_tui.report.comparison import value_text
 from seitphr_tui.report.wording import words
 from seitphr_tui.studies.design import SEED_KEY, Draws
-from seitphr_tui.studies.results import Entry, Study
 from seitphr_tui.studies.statistics import PERCENTS, Statistics, share_interval
+from seitphr_tui.studies.study import Study, StudyRun
 
 Row = tuple[str, ...]
 
@@ -26,7 +26,7 @@ def runs_text(runs: int) -> str:
 
 def shortened(name: str, longest: int) -> str:
     """A name as a label on an axis."""
-    name = "".join(character for character in name if character.isprintable())
+    name = printable(name, "")
     return name if len(name) <= longest else f"{name[: longest - 1]}…"
 
 
@@ -61,11 +61,11 @@ def varied_rows(study: Study) -> list[tuple[str, str]]:
     ]
 
 
-def setting_cells(study: Study, entry: Entry) -> Row:
+def setting_cells(study: Study, entry: StudyRun) -> Row:
     return tuple(map(setting_text, study.design.settings(entry.index).values()))
 
 
-def run_cells(entry: Entry) -> Row:
+def run_cells(entry: StudyRun) -> Row:
     """A cell under each of `RUN_HEADINGS`."""
     summary = entry.summary
     if summary is None:
@@ -141,7 +141,7 @@ def caveat_sentences(study: Study) -> list[str]:
         sentences.append(f"{runs_text(len(failed))} failed. The figures cover only the others.")
     sentences += [
         f"Run {entry.index + 1} ({settings_text(study.design.settings(entry.index))}): "
-        + "".join(c if c.isprintable() else " " for c in entry.error or "")
+        + printable(entry.error or "", " ")
         for entry in failed[:_MOST_FAILURES_NAMED]
     ]
     if len(failed) > _MOST_FAILURES_NAMED:

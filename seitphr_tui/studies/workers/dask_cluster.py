@@ -8,7 +8,7 @@ from importlib import metadata
 from typing import Any
 
 from seitphr_tui.errors import InputError, quoted
-from seitphr_tui.studies.workers.mapping import Failure
+from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.version import __version__
 
 CONNECT_SECONDS = 4.0
@@ -22,7 +22,7 @@ def map_on_cluster(
     items: Iterable[Any],
     address: str,
     notify: Callable[[str], None],
-) -> Generator[tuple[int, Any], None, None]:
+) -> Generator[tuple[int, Any]]:
     waiting = enumerate(items)
     following = next(waiting, None)
     positions: dict[Any, int] = {}

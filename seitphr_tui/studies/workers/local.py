@@ -15,7 +15,7 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from seitphr_tui.studies.workers.mapping import Failure
+from seitphr_tui.studies.workers.failure import Failure
 
 # Spawned, because a fork would copy the parent's threads' locks.
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -24,7 +24,7 @@ _THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
 
 def map_locally(
     function: Callable[[Any], Any], items: Iterable[Any], jobs: int
-) -> Generator[tuple[int, Any], None, None]:
+) -> Generator[tuple[int, Any]]:
     waiting = enumerate(items)
     workers: dict[Any, _Worker] = {}
 

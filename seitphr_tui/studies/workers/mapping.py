@@ -2,23 +2,18 @@
 
 import os
 from collections.abc import Callable, Generator, Iterable
-from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
 from seitphr_tui.errors import InputError
+from seitphr_tui.studies.workers.dask_cluster import map_on_cluster
+from seitphr_tui.studies.workers.failure import Failure
+from seitphr_tui.studies.workers.local import map_locally
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MAX_JOBS = 256
-
-
-@dataclass(frozen=True)
-class Failure:
-    """In place of a result: the function raised, or its worker died."""
-
-    message: str
 
 
 def map_items(
@@ -28,7 +23,7 @@ def map_items(
     jobs: int | None = None,
     scheduler: str | None = None,
     notify: Callable[[str], None] = lambda words: None,
-) -> Generator[tuple[int, Result | Failure], None, None]:
+) -> Generator[tuple[int, Result | Failure]]:
     """Yield each item's position and outcome, in the order in which they finish.
 
     Items are taken only as workers come free, and closing the generator stops the work. `jobs`
@@ -36,11 +31,7 @@ def map_items(
     """
     guarded = partial(_guarded, function)
     if scheduler is not None:
-        from seitphr_tui.studies.workers.dask_cluster import map_on_cluster
-
         return map_on_cluster(guarded, items, scheduler, notify)
-    from seitphr_tui.studies.workers.local import map_locally
-
     # Past two a core, more processes would only fill the memory.
     return map_locally(guarded, items, min(jobs or cores(), 2 * cores()))
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from seitphr_tui.files import csv_text
 from seitphr_tui.runs.summary import Summary
-from seitphr_tui.studies.results import Study
 from seitphr_tui.studies.statistics import PERCENTS, Statistics
+from seitphr_tui.studies.study import Study
 
 _FIGURES = [name for name in Summary.__struct_fields__ if name != "breaches"]
 
@@ -35,7 +35,5 @@ def _cell(value: Any) -> Any:
 def bands_csv(statistics: Statistics | None) -> str:
     """A row a week: the quantiles behind the fan charts."""
     header = ["week", *(f"{name}_p{p}" for name in ("icu_peak", "delta") for p in PERCENTS)]
-    if statistics is None:
-        return csv_text(header, [])
-    weeks = np.vstack([statistics.icu_peak, statistics.delta]).T.tolist()
+    weeks = np.vstack([statistics.icu_peak, statistics.delta]).T.tolist() if statistics else []
     return csv_text(header, ([week, *row] for week, row in enumerate(weeks, start=1)))

@@ -22,15 +22,10 @@ class Curves(msgspec.Struct, frozen=True, eq=False):
 
     @classmethod
     def of(cls, run: Run) -> "Curves":
-        return cls(
-            *(np.array([getattr(week, name) for week in run.decisions]) for name in CURVE_NAMES)
-        )
+        return cls(*np.array([(w.icu_peak, w.icu_cap, w.delta) for w in run.decisions]).T)
 
 
-CURVE_NAMES = Curves.__struct_fields__
-
-
-class Entry(msgspec.Struct, frozen=True, eq=False, omit_defaults=True):
+class StudyRun(msgspec.Struct, frozen=True, eq=False, omit_defaults=True):
     """One run: its summary, or else why it failed."""
 
     index: int
@@ -47,14 +42,14 @@ class Study:
     scenario: Scenario  # before any key is varied
     design: Design
     r0: str | None = None  # an r0 that holds for every run, which `scenario` no longer shows
-    entries: dict[int, Entry] = field(default_factory=dict)
+    entries: dict[int, StudyRun] = field(default_factory=dict)
 
     @property
     def kind(self) -> str:
         return "ensemble" if isinstance(self.design, Draws) else "sweep"
 
     @property
-    def ordered(self) -> list[Entry]:
+    def ordered(self) -> list[StudyRun]:
         return [self.entries[index] for index in sorted(self.entries)]
 
     @property
@@ -62,7 +57,7 @@ class Study:
         return [entry.summary for entry in self.ordered if entry.summary is not None]
 
     @property
-    def failed(self) -> list[Entry]:
+    def failed(self) -> list[StudyRun]:
         return [entry for entry in self.ordered if entry.summary is None]
 
     @property
@@ -76,7 +71,7 @@ class Study:
         done = {index for index, entry in self.entries.items() if entry.summary is not None}
         return [index for index in range(self.design.runs) if index not in done]
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: StudyRun) -> None:
         self.entries[entry.index] = entry
 
     def runs_json(self) -> list[dict[str, Any]]:

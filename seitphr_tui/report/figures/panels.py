@@ -9,22 +9,22 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.report.drawing import Pen, from_zero, limit_pen
+from seitphr_tui.report.figures.style import LineStyle, from_zero, limit_style
+from seitphr_tui.report.weekly_series import weekly
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
-from seitphr_tui.studies.readings import weekly
 
-Drawn = Sequence[tuple[Run, Pen]]
-
-
-def by_day(axes: Axes, values: Array, pen: Pen) -> None:
-    axes.plot(np.arange(len(values)) / DAYS_PER_WEEK, values, **pen.line)
+StyledRuns = Sequence[tuple[Run, LineStyle]]
 
 
-def by_week(axes: Axes, values: Array, pen: Pen, **more: Any) -> None:
+def by_day(axes: Axes, values: Array, style: LineStyle) -> None:
+    axes.plot(np.arange(len(values)) / DAYS_PER_WEEK, values, **style.line)
+
+
+def by_week(axes: Axes, values: Array, style: LineStyle, **more: Any) -> None:
     """As steps, since a week has one value."""
     edges = np.arange(len(values) + 1)
-    axes.plot(edges, np.append(values, values[-1]), drawstyle="steps-post", **pen.line, **more)
+    axes.plot(edges, np.append(values, values[-1]), drawstyle="steps-post", **style.line, **more)
 
 
 def week_axis(axes: Axes, start: date | None = None) -> None:
@@ -39,7 +39,7 @@ def week_axis(axes: Axes, start: date | None = None) -> None:
         )
 
 
-def shared_cap(drawn: Drawn, name: str) -> Array | None:
+def shared_cap(drawn: StyledRuns, name: str) -> Array | None:
     """A cap by week, if all the runs agree on it."""
     caps = [weekly(run, name) for run, _ in drawn]
     longest = max(caps, key=len)
@@ -47,38 +47,38 @@ def shared_cap(drawn: Drawn, name: str) -> Array | None:
     return longest if agreed else None
 
 
-def _caps(axes: Axes, drawn: Drawn, name: str) -> None:
+def _caps(axes: Axes, drawn: StyledRuns, name: str) -> None:
     if (cap := shared_cap(drawn, name)) is not None:
-        by_week(axes, cap, limit_pen(), linewidth=1, zorder=3)
+        by_week(axes, cap, limit_style(), linewidth=1, zorder=3)
         return
-    for run, pen in drawn:
-        by_week(axes, weekly(run, name), Pen(pen.colour), linewidth=0.6, alpha=0.8)
+    for run, style in drawn:
+        by_week(axes, weekly(run, name), LineStyle(style.colour), linewidth=0.6, alpha=0.8)
 
 
-def icu(axes: Axes, drawn: Drawn) -> None:
-    for run, pen in drawn:
-        by_day(axes, run.icu, pen)
+def icu(axes: Axes, drawn: StyledRuns) -> None:
+    for run, style in drawn:
+        by_day(axes, run.icu, style)
     _caps(axes, drawn, "icu_cap")
     from_zero(axes, "ICU beds in use")
 
 
-def contacts(axes: Axes, drawn: Drawn) -> None:
-    for run, pen in drawn:
-        by_week(axes, weekly(run, "delta"), pen)
+def contacts(axes: Axes, drawn: StyledRuns) -> None:
+    for run, style in drawn:
+        by_week(axes, weekly(run, "delta"), style)
     from_zero(axes, "Contact factor δ", top=max(axes.dataLim.y1, 1))
 
 
-def tests(axes: Axes, drawn: Drawn) -> None:
-    for run, pen in drawn:
-        by_day(axes, run.tests, pen)
+def tests(axes: Axes, drawn: StyledRuns) -> None:
+    for run, style in drawn:
+        by_day(axes, run.tests, style)
     _caps(axes, drawn, "test_cap")
     from_zero(axes, "Tests a day")
 
 
-def reproduction(axes: Axes, drawn: Drawn, name: str = "r_ngm_lifted") -> None:
-    for run, pen in drawn:
+def reproduction(axes: Axes, drawn: StyledRuns, name: str = "r_ngm_lifted") -> None:
+    for run, style in drawn:
         values = weekly(run, name)
-        axes.plot(np.arange(len(values)) + 1, values, marker="." * (len(values) == 1), **pen.line)
-    axes.axhline(1, linewidth=1, **limit_pen().line)
+        axes.plot(np.arange(len(values)) + 1, values, marker="." * (len(values) == 1), **style.line)
+    axes.axhline(1, linewidth=1, **limit_style().line)
     axes.set_xlim(left=0)
     from_zero(axes, "R_NGM", top=max(axes.dataLim.y1, 1))

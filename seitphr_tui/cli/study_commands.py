@@ -10,13 +10,18 @@ from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser, overrides_from, source_from
 from seitphr_tui.cli.status import DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
+from seitphr_tui.report.wording import study_words
+from seitphr_tui.report.wording.words import slowness_text
 from seitphr_tui.scenario.values import whole
-from seitphr_tui.studies.design import Source
+from seitphr_tui.studies.design import ScenarioSource
+from seitphr_tui.studies.folder import Journal
+from seitphr_tui.studies.running import run_pending
+from seitphr_tui.studies.statistics import Statistics
+from seitphr_tui.studies.study import Study
 from seitphr_tui.studies.workers.mapping import MAX_JOBS
 
 if TYPE_CHECKING:
     from seitphr_tui.report.terminal.chart import Chart
-    from seitphr_tui.studies.results import Study
 
 STARTING = "Starting the workers (the first run compiles the kernels)"
 _CHART_SIZE = (100, 14)  # at most, in cells
@@ -46,15 +51,12 @@ def workers_from(args: Arguments) -> dict[str, Any]:
     return {"jobs": jobs, "scheduler": args.scheduler, "notify": output.note}
 
 
-def read_source(args: Arguments) -> Source:
-    return Source.read(source_from(args), overrides_from(args))
+def read_source(args: Arguments) -> ScenarioSource:
+    return ScenarioSource.read(source_from(args), overrides_from(args))
 
 
-def conduct(study: "Study", source: Source, args: Arguments, show: Callable[[], None]) -> int:
+def conduct(study: Study, source: ScenarioSource, args: Arguments, show: Callable[[], None]) -> int:
     """Make the study's runs, saving each; then print it, as JSON or by `show`."""
-    from seitphr_tui.report.wording import study_words
-    from seitphr_tui.studies.statistics import Statistics
-
     interrupted = not _make_runs(study, source, args)
     caveats = study_words.caveat_sentences(study)
     if args.json:
@@ -65,14 +67,11 @@ def conduct(study: "Study", source: Source, args: Arguments, show: Callable[[], 
         for sentence in caveats:
             output.note(sentence)
     elif study.entries:
-        out = output.console()
-        subtitle = f" · {study_words.design_text(study)}"
-        out.print(Text.assemble((study.scenario.name, "bold"), (subtitle, "dim")))
+        output.print_title(study.scenario.name, study_words.design_text(study))
         show()
         for sentence in caveats:
-            out.print(sentence, style="yellow")
-        if args.out is not None:
-            out.print(f"Saved in {args.out}", soft_wrap=True)
+            output.console().print(sentence, style="yellow")
+        output.print_saved(args.out)
     if not interrupted:
         return DONE
     mend = "Give the same command to go on." if args.out else "--out would keep them."
@@ -80,12 +79,8 @@ def conduct(study: "Study", source: Source, args: Arguments, show: Callable[[], 
     return INTERRUPTED
 
 
-def _make_runs(study: "Study", source: Source, args: Arguments) -> bool:
+def _make_runs(study: Study, source: ScenarioSource, args: Arguments) -> bool:
     """False if Ctrl-C stopped it."""
-    from seitphr_tui.report.wording.words import slowness_text
-    from seitphr_tui.studies.journal import Journal
-    from seitphr_tui.studies.running import run_pending
-
     workers = workers_from(args)
     with ExitStack() as stack:
         keep = study.add
@@ -118,8 +113,8 @@ def print_charts(charts: Iterable[tuple[str, "Chart"]]) -> None:
     width, height = _CHART_SIZE
     plain = out.options.ascii_only
     for title, chart in charts:
-        picture = draw(chart, min(out.width, width), height, "ascii" if plain else "braille")
-        for text in (Text(title, "bold"), picture, legend(chart)):
+        image = draw(chart, min(out.width, width), height, "ascii" if plain else "braille")
+        for text in (Text(title, "bold"), image, legend(chart)):
             if plain:
                 text.plain = text.plain.translate(_AS_ASCII)
             if text:

@@ -41,7 +41,7 @@ _SETTINGS: dict[Any, Any] = {
 
 
 @dataclass(frozen=True)
-class Pen:
+class LineStyle:
     colour: str
     dashes: tuple[float, ...] = ()
     label: str = ""
@@ -53,13 +53,13 @@ class Pen:
         return {"color": self.colour, "linestyle": style, "label": self.label}
 
 
-def pen(number: int, label: str = "") -> Pen:
+def nth_style(number: int, label: str = "") -> LineStyle:
     """The first 28 are all different."""
-    return Pen(_COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)], label)
+    return LineStyle(_COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)], label)
 
 
-def limit_pen(label: str = "") -> Pen:
-    return Pen(LIMIT, (4, 3), label)
+def limit_style(label: str = "") -> LineStyle:
+    return LineStyle(LIMIT, (4, 3), label)
 
 
 def render(

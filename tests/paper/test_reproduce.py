@@ -7,7 +7,7 @@ from matplotlib.image import imread
 
 import seitphr_tui as st
 from seitphr_tui.paper import experiments
-from seitphr_tui.studies.workers.mapping import Failure
+from seitphr_tui.studies.workers.failure import Failure
 
 CHEAP = experiments.Scale(
     deltas=(0.45, 0.5),

@@ -8,7 +8,7 @@ from msgspec.structs import replace as with_fields
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.building import changed
-from seitphr_tui.studies.journal import Journal, load_study
+from seitphr_tui.studies.folder import Journal, load_study
 from tests.studies.helpers import SAMPLES
 
 

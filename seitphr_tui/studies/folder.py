@@ -16,11 +16,11 @@ from seitphr_tui.runs.storage.folder import RUN_FILES, STUDY_FILES, remove_repla
 from seitphr_tui.runs.storage.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.keys import KEYS, flatten
+from seitphr_tui.studies.csv_files import bands_csv, runs_csv
 from seitphr_tui.studies.design import MAX_RUNS, Design, Draws
 from seitphr_tui.studies.locking import lock
-from seitphr_tui.studies.results import CURVE_NAMES, Entry, Study
 from seitphr_tui.studies.statistics import Statistics
-from seitphr_tui.studies.tables import bands_csv, runs_csv
+from seitphr_tui.studies.study import Study, StudyRun
 from seitphr_tui.version import __version__
 
 FORMAT = 1
@@ -29,7 +29,7 @@ _MAX_STUDY_BYTES = 20_000_000
 _MAX_LINE_BYTES = 1_000_000
 
 
-class _Document(Header):
+class _StudyFile(Header):
     version: str
     design: Design
     r0: str | None
@@ -43,7 +43,7 @@ def holds_study(folder: Path) -> bool:
 def load_study(folder: Path) -> Study:
     """Read a study. A run whose line is cut short or damaged counts as not yet made."""
     study = _read_study_file(folder / STUDY_FILE)
-    decoder = msgspec.json.Decoder(Entry, dec_hook=lambda _, values: np.array(values, dtype=float))
+    decoder = msgspec.json.Decoder(StudyRun, dec_hook=lambda _, values: np.array(values, float))
     path = folder / JOURNAL_FILE
     try:
         with suppress(FileNotFoundError), path.open("rb") as journal:
@@ -58,7 +58,7 @@ def load_study(folder: Path) -> Study:
 
 def _read_study_file(path: Path) -> Study:
     def decode(text: str) -> Study:
-        document = msgspec.json.decode(text, type=_Document)
+        document = msgspec.json.decode(text, type=_StudyFile)
         if not 1 <= document.design.runs <= MAX_RUNS:
             raise ValueError("its number of runs is out of range")
         return Study(build([("its scenario", document.scenario)]), document.design, document.r0)
@@ -66,19 +66,18 @@ def _read_study_file(path: Path) -> Study:
     return read_versioned(path, _MAX_STUDY_BYTES, FORMAT, "study", decode)
 
 
-def _belongs(entry: Entry, study: Study) -> bool:
+def _belongs(entry: StudyRun, study: Study) -> bool:
     if not 0 <= entry.index < study.design.runs:
         return False
     if entry.summary is None:
         return entry.error is not None and entry.curves is None
     if not isinstance(study.design, Draws):
         return True
-    if entry.curves is None:
+    if (curves := entry.curves) is None:
         return False
-    curves = [getattr(entry.curves, name) for name in CURVE_NAMES]
-    weeks = study.scenario.control.weeks
-    whole = all(curve.shape == (weeks,) and np.isfinite(curve).all() for curve in curves)
-    return whole and bool((entry.curves.icu_cap > 0).all())
+    shape = (study.scenario.control.weeks,)
+    whole = all(c.shape == shape and np.isfinite(c).all() for c in msgspec.structs.astuple(curves))
+    return whole and bool((curves.icu_cap > 0).all())
 
 
 class Journal:
@@ -98,7 +97,7 @@ class Journal:
             self._file.close()
             raise InputError(f"Another study is at work in {folder}. Wait, or choose another.")
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: StudyRun) -> None:
         with _writing(self._folder / JOURNAL_FILE):
             line = msgspec.json.encode(entry, enc_hook=lambda array: array.tolist()) + b"\n"
             if not self._begun:
@@ -116,7 +115,7 @@ class Journal:
             (folder / name).unlink(missing_ok=True)
         tables = study.scenario.as_tables()
         document = msgspec.json.encode(
-            _Document(FORMAT, __version__, study.design, study.r0, tables)
+            _StudyFile(FORMAT, __version__, study.design, study.r0, tables)
         )
         files.write_atomically(folder / STUDY_FILE, msgspec.json.format(document) + b"\n")
         remove_replaced(folder, RUN_FILES)
@@ -139,7 +138,7 @@ class Journal:
             )
 
 
-def _earlier_entries(study: Study, folder: Path, force: bool) -> dict[int, Entry]:
+def _earlier_entries(study: Study, folder: Path, force: bool) -> dict[int, StudyRun]:
     """The runs to go on from. Raises, unless forced, if the folder holds anything else.
 
     `force` starts afresh except on this same study unfinished, because the command that was
@@ -155,27 +154,21 @@ def _earlier_entries(study: Study, folder: Path, force: bool) -> dict[int, Entry
     files.claim_folder(folder, (), force)
     try:
         earlier = load_study(folder)
+        if difference := _difference(study, earlier):
+            raise InputError(
+                f"{folder} already holds a different study: {difference}. "
+                "Choose another folder, or add --force."
+            )
     except InputError:
         if force:
             return {}
         raise
-    if difference := _difference(study, earlier):
-        if force:
-            return {}
-        raise InputError(
-            f"{folder} already holds a different study: {difference}. "
-            "Choose another folder, or add --force."
-        )
     return {} if force and len(earlier.entries) == study.design.runs else earlier.entries
 
 
 def _difference(study: Study, earlier: Study) -> str | None:
-    if earlier.kind != study.kind:
-        return f"it is {'a sweep' if earlier.kind == 'sweep' else 'an ensemble'}"
-    if not study.design.goes_on_from(earlier.design):
-        if earlier.kind == "sweep":
-            return "its grid differs"
-        return "it has another seed, other spreads or more runs"
+    if difference := earlier.design.difference_from(study.design):
+        return difference
     ours, theirs = (
         flatten(one.scenario.as_tables()) | {"transmission.r0": one.r0} for one in (study, earlier)
     )

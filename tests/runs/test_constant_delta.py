@@ -1,7 +1,7 @@
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.studies.constant import largest_constant_delta
+from seitphr_tui.runs.constant_delta import largest_constant_delta
 
 
 def test_germany_gives_the_reference(germany):

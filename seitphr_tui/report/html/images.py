@@ -12,16 +12,25 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.report import panels
-from seitphr_tui.report.drawing import INK, LIMIT, Pen, from_zero, limit_pen, pen, plain_x, render
+from seitphr_tui.report.figures import panels
+from seitphr_tui.report.figures.style import (
+    INK,
+    LIMIT,
+    LineStyle,
+    from_zero,
+    limit_style,
+    nth_style,
+    plain_x,
+    render,
+)
 from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
+from seitphr_tui.report.weekly_series import group_factors, weekly
 from seitphr_tui.report.wording.study_words import shortened
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import NOTICEABLE_CUT
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
-from seitphr_tui.studies.readings import group_factors, weekly
-from seitphr_tui.studies.results import Study
 from seitphr_tui.studies.statistics import Statistics
+from seitphr_tui.studies.study import Study
 
 _WIDTH, _HEIGHT = 8.6, 2.5  # inches
 _PLOT_LEFT, _PLOT_RIGHT = 0.11, 0.955  # the same in every chart, so that their weeks line up
@@ -31,11 +40,11 @@ _MOST_NAMES = 9  # of that length, along the x axis
 
 
 @dataclass(frozen=True)
-class Picture:
+class ChartImage:
     title: str
     caption: str
     address: str  # a data: URL
-    legend: Sequence[Pen] = ()  # set in HTML, where a name of any length can wrap
+    legend: Sequence[LineStyle] = ()  # set in HTML, where a name of any length can wrap
 
 
 def _address(draw: Callable[[Axes], None], height: float = _HEIGHT) -> str:
@@ -51,7 +60,7 @@ def _address(draw: Callable[[Axes], None], height: float = _HEIGHT) -> str:
     return f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
 
 
-def run_pictures(drawn: panels.Drawn) -> Iterator[Picture]:
+def run_images(drawn: panels.StyledRuns) -> Iterator[ChartImage]:
     """All the runs on shared charts."""
     runs = [run for run, _ in drawn]
     starts = {run.scenario.start_date for run in runs}
@@ -60,36 +69,34 @@ def run_pictures(drawn: panels.Drawn) -> Iterator[Picture]:
     span = (min(weeks.min(initial=0) for weeks, _ in observed), max(r.summary.weeks for r in runs))
     legend = [line for _, line in drawn] if len(runs) > 1 else []
 
-    def picture(title: str, caption: str, draw: Callable[[Axes, panels.Drawn], None]) -> Picture:
+    def image(title: str, caption: str, draw: Callable[..., None]) -> ChartImage:
         def whole(axes: Axes) -> None:
             draw(axes, drawn)
             axes.set_xlim(span)
             panels.week_axis(axes, start)
 
-        return Picture(title, caption, _address(whole), legend)
+        return ChartImage(title, caption, _address(whole), legend)
 
-    def icu(axes: Axes, _: panels.Drawn) -> None:
+    def icu(axes: Axes, _: panels.StyledRuns) -> None:
         for (weeks, beds), (_run, line) in zip(observed, drawn, strict=True):
             axes.plot(weeks, beds, ".", color=line.colour, markersize=3)
         panels.icu(axes, drawn)
 
     seen = " Dots are observed occupancy." if any(weeks.size for weeks, _ in observed) else ""
-    yield picture(
-        "Intensive care", f"Beds in use each day. {_cap_text(drawn, 'icu_cap')}{seen}", icu
-    )
+    yield image("Intensive care", f"Beds in use each day. {_cap_text(drawn, 'icu_cap')}{seen}", icu)
     marks = " Dots mark weeks set by hand." * any(_by_hand(run).size for run in runs)
     marks += " Triangles mark edits to the assumptions." * any(_edits(run) for run in runs)
-    yield picture("Contacts", f"1 is life as usual; 0.4 is a cut of 60%.{marks}", _contacts)
+    yield image("Contacts", f"1 is life as usual; 0.4 is a cut of 60%.{marks}", _contacts)
     tests = f"Mass tests and those of symptomatic cases together. {_cap_text(drawn, 'test_cap')}"
-    yield picture("Tests", tests, panels.tests)
-    yield picture(
+    yield image("Tests", tests, panels.tests)
+    yield image(
         "Spread if every measure were lifted",
         "The people that one case would infect. Below the red line at 1, herd immunity is reached.",
         panels.reproduction,
     )
 
 
-def _cap_text(drawn: panels.Drawn, name: str) -> str:
+def _cap_text(drawn: panels.StyledRuns, name: str) -> str:
     cap = panels.shared_cap(drawn, name)
     if cap is None:
         return "Thin lines are each run's cap."
@@ -113,7 +120,7 @@ def _edits(run: Run) -> list[int]:
     return [change.week for change in run.changes if change.week <= len(run.decisions)]
 
 
-def _contacts(axes: Axes, drawn: panels.Drawn) -> None:
+def _contacts(axes: Axes, drawn: panels.StyledRuns) -> None:
     panels.contacts(axes, drawn)
     for run, line in drawn:
         manual, edits = _by_hand(run), np.array(_edits(run))
@@ -122,7 +129,7 @@ def _contacts(axes: Axes, drawn: panels.Drawn) -> None:
         axes.plot(edits - 1, 0 * edits + 0.04, "^", color=line.colour, markersize=7)
 
 
-def group_pictures(run: Run) -> Iterator[Picture]:
+def group_images(run: Run) -> Iterator[ChartImage]:
     """Who is restricted and who is tested, where that differs from group to group."""
     cuts, theta = 1 - group_factors(run), weekly(run, "theta")
     rows = max(len(run.scenario.population.groups), 3)
@@ -130,11 +137,11 @@ def group_pictures(run: Run) -> Iterator[Picture]:
     if np.ptp(cuts, axis=1).max() >= NOTICEABLE_CUT:
         draw = partial(_heat, run, cuts, "Oranges", "Cut in contacts")
         caption = "The share of its usual contacts that each group gives up."
-        yield Picture("Who is restricted", caption, _address(draw, height))
+        yield ChartImage("Who is restricted", caption, _address(draw, height))
     if theta.any():
         draw = partial(_heat, run, theta, "Blues", "Tested a day")
         caption = "The share of each group's undetected people that gets a mass test each day (θ)."
-        yield Picture("Who is tested", caption, _address(draw, height))
+        yield ChartImage("Who is tested", caption, _address(draw, height))
 
 
 def _heat(run: Run, values: Array, colours: str, label: str, axes: Axes) -> None:
@@ -154,25 +161,25 @@ def _heat(run: Run, values: Array, colours: str, label: str, axes: Axes) -> None
     scale.text(-0.03, 0.5, label, transform=scale.transAxes, ha="right", va="center")
 
 
-def ensemble_pictures(study: Study, statistics: Statistics) -> Iterator[Picture]:
+def ensemble_images(study: Study, statistics: Statistics) -> Iterator[ChartImage]:
     icu, start = statistics.icu_fan, study.scenario.start_date
     bands = "The line is the median; the dark band holds half of the runs, the light one 90%."
 
     def icu_fan(axes: Axes) -> None:
-        panels.by_week(axes, icu.highest, Pen(INK), linewidth=0.6)
-        panels.by_week(axes, icu.cap, limit_pen(), linewidth=1, zorder=3)
+        panels.by_week(axes, icu.highest, LineStyle(INK), linewidth=0.6)
+        panels.by_week(axes, icu.cap, limit_style(), linewidth=1, zorder=3)
         _fan(icu.bands, f"Peak ICU, {icu.unit}", start, axes)
 
     caption = f"{bands} The thin line is each week's highest run, and the red line the cap."
-    yield Picture("Intensive care", caption, _address(icu_fan, 1.15 * _HEIGHT))
-    yield Picture(
+    yield ChartImage("Intensive care", caption, _address(icu_fan, 1.15 * _HEIGHT))
+    yield ChartImage(
         "Contacts", bands, _address(partial(_fan, statistics.delta, "Contact factor δ", start))
     )
 
 
 def _fan(bands: Array, label: str, start: date | None, axes: Axes) -> None:
     least, lower, _, upper, most = np.column_stack([bands, bands[:, -1]])
-    edges, line = np.arange(len(least)), pen(0)
+    edges, line = np.arange(len(least)), nth_style(0)
     for low, high, shade in ((least, most, 0.16), (lower, upper, 0.3)):
         axes.fill_between(
             edges, low, high, step="post", color=line.colour, alpha=shade, linewidth=0
@@ -182,19 +189,19 @@ def _fan(bands: Array, label: str, start: date | None, axes: Axes) -> None:
     panels.week_axis(axes, start)
 
 
-def sweep_pictures(study: Study) -> Iterator[Picture]:
+def sweep_images(study: Study) -> Iterator[ChartImage]:
     plot = sweep_lines(study)
     caption = "Each point is a run."
     if any(line.broken for line in plot.lines):
         caption += " A red cross marks one that broke a cap."
-    legend = [pen(number, line.label) for number, line in enumerate(plot.lines) if line.label]
-    yield Picture(plot.title, caption, _address(partial(_sweep, plot)), legend)
+    legend = [nth_style(number, line.label) for number, line in enumerate(plot.lines) if line.label]
+    yield ChartImage(plot.title, caption, _address(partial(_sweep, plot)), legend)
 
 
 def _sweep(plot: SweepLines, axes: Axes) -> None:
     for number, line in enumerate(plot.lines):
         width = 1.6 if plot.ticks is None else 0
-        axes.plot(*np.transpose(line.points), "o", linewidth=width, ms=4, **pen(number).line)
+        axes.plot(*np.transpose(line.points), "o", linewidth=width, ms=4, **nth_style(number).line)
         if line.broken:
             axes.plot(*np.transpose(line.broken), "x", color=LIMIT, markersize=10)
     plain_x(axes)
