@@ -25,8 +25,8 @@ from seitphr_tui.cli.parsing import (
 from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.tui.launch import Farewell, run_app
-from seitphr_tui.tui.workspace import Workspace
+from seitphr_tui.tui.launch import ExitInfo, run_app
+from seitphr_tui.tui.state import AppState
 from seitphr_tui.version import __version__
 
 if TYPE_CHECKING:
@@ -96,27 +96,27 @@ def run(args: Arguments) -> int:
         return run_batch(start, folder, args)
     if not terminal:
         raise InputError("The app needs a terminal, and there is none here. Add --batch.")
-    workspace = Workspace(start, folder, args.force, resumed_from)
-    farewell = run_app(workspace, args.marker or "braille", args.theme or "dark")
-    return _take_leave(workspace, farewell)
+    state = AppState(start, folder, args.force, resumed_from)
+    ending = run_app(state, args.marker or "braille", args.theme or "dark")
+    return _take_leave(state, ending)
 
 
-def _take_leave(workspace: Workspace, farewell: Farewell) -> int:
+def _take_leave(state: AppState, ending: ExitInfo) -> int:
     from seitphr_tui.cli import output
 
-    last = workspace.session.run
-    folder = workspace.keeper.folder_of(last)
+    last = state.session.run
+    folder = state.saver.folder_of(last)
     with suppress(OSError):  # the terminal may be gone
         if last.finished:
             output.print_run(last, folder)
         elif folder:
             print(f"Saved in {folder}\nGo on with: {shell.command('--resume', folder)}")
-        if farewell.pinned_in:
-            print(f"The pinned run is saved in {farewell.pinned_in}")
-        for problem in farewell.problems:
+        if ending.pinned_in:
+            print(f"The pinned run is saved in {ending.pinned_in}")
+        for problem in ending.problems:
             output.note(problem)
-    if farewell.crashed or farewell.interrupted:
-        return 1 if farewell.crashed else INTERRUPTED
+    if ending.crashed or ending.interrupted:
+        return 1 if ending.crashed else INTERRUPTED
     return CAP_BROKEN if folder and last.finished and not last.summary.cap_held else DONE
 
 

@@ -1,1 +1,1 @@
-"""The terminal app: draws a run and sends intents to the loop."""
+"""The terminal app: draws a run and sends commands to the loop."""

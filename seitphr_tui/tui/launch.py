@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.tui.workspace import Workspace
+from seitphr_tui.tui.state import AppState
 
 if TYPE_CHECKING:
     from seitphr_tui.report.terminal.chart import Marker
@@ -19,7 +19,7 @@ _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
 @dataclass
-class Farewell:
+class ExitInfo:
     """How the app ended, and what was saved on leaving."""
 
     interrupted: bool = False
@@ -28,41 +28,41 @@ class Farewell:
     problems: list[str] = field(default_factory=list)
 
 
-def run_app(workspace: Workspace, marker: "Marker", theme: str) -> Farewell:
+def run_app(state: AppState, marker: "Marker", theme: str) -> ExitInfo:
     gc.set_threshold(*_RARE_COLLECTIONS)
     import asyncio
 
     from seitphr_tui.tui.app import PlannerApp
 
-    farewell = Farewell()
-    app = PlannerApp(workspace, marker, theme)
+    ending = ExitInfo()
+    app = PlannerApp(state, marker, theme)
 
     def on_signal(*_: object) -> None:
-        farewell.interrupted = True
+        ending.interrupted = True
         with suppress(RuntimeError):  # the screen has closed already, and we are saving
             asyncio.get_running_loop().call_soon_threadsafe(app.exit)
 
     numbers = [getattr(signal, name) for name in _ENDING_SIGNALS if hasattr(signal, name)]
     usual = {number: signal.signal(number, on_signal) for number in numbers}
-    worker = workspace.worker  # it loads the kernels while the screen is set up
+    worker = state.worker  # it loads the kernels while the screen is set up
     try:
         app.run()
-        farewell.crashed = bool(app.return_code)
+        ending.crashed = bool(app.return_code)
     finally:
-        leave(workspace, farewell)
+        save_and_close(state, ending)
         worker.close()
         for number, handler in usual.items():
             signal.signal(number, handler)
-    return farewell
+    return ending
 
 
-def leave(workspace: Workspace, farewell: Farewell) -> None:
-    session, keeper = workspace.session, workspace.keeper
-    workspace.warn = farewell.problems.append
-    if not session.finish_by_hand(_SECONDS_FOR_WORK_BY_HAND):
-        farewell.problems.append("The last override or edit was not worked out yet, so it is lost.")
+def save_and_close(state: AppState, ending: ExitInfo) -> None:
+    session, saver = state.session, state.saver
+    state.warn = ending.problems.append
+    if not session.finish_manual_work(_SECONDS_FOR_WORK_BY_HAND):
+        ending.problems.append("The last override or edit was not worked out yet, so it is lost.")
     try:
-        keeper.put_away(session.run)
-        farewell.pinned_in = keeper.rescue(session.pinned) if session.pinned else None
+        saver.save_on_exit(session.run)
+        ending.pinned_in = saver.save_manual_work(session.pinned) if session.pinned else None
     except InputError as error:
-        farewell.problems.append(f"Not saved: {error}")
+        ending.problems.append(f"Not saved: {error}")

@@ -14,10 +14,10 @@ from textual.strip import Strip
 from textual.widget import Widget
 from textual.widgets import Static
 
-from seitphr_tui.tui.inks import Inks
+from seitphr_tui.tui.themes import Colours
 
 if TYPE_CHECKING:
-    from seitphr_tui.tui.week_rows import WeekRows
+    from seitphr_tui.tui.screens.week_rows import WeekRows
 
 Hint = tuple[str, str, str]  # a key, a word for it, and its action
 
@@ -30,15 +30,15 @@ def _strips(widget: Widget, text: Text, style: Style) -> list[Strip]:
     ]
 
 
-class Picture(Widget):
+class ChartPanel(Widget):
     """Text drawn for the widget's size, and only when that part of the screen is painted."""
 
     ALLOW_SELECT = False
 
     class Clicked(Message):
-        def __init__(self, picture: "Picture") -> None:
+        def __init__(self, panel: "ChartPanel") -> None:
             super().__init__()
-            self.picture = picture
+            self.panel = panel
 
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
@@ -105,10 +105,10 @@ class WeekTable(ScrollView, can_focus=False):
             self.post_message(self.Picked(offset.y + self.scroll_offset.y))
 
 
-def key_hints(hints: Sequence[Hint], inks: Inks, width: int) -> Text:
+def key_hints(hints: Sequence[Hint], colours: Colours, width: int) -> Text:
     """Keys with their words, each running its action on a click; spaced out if there is room."""
     parts = [
-        Text.assemble((key, f"bold {inks.past}"), (f" {word}", inks.text)).on(click=action)
+        Text.assemble((key, f"bold {colours.past}"), (f" {word}", colours.text)).on(click=action)
         for key, word, action in hints
     ]
     spare = (width - sum(part.cell_len for part in parts) - 1) // max(len(parts) - 1, 1)

@@ -11,8 +11,8 @@ import numpy as np
 import seitphr_tui as st
 from seitphr_tui.tui.app import PlannerApp
 from seitphr_tui.tui.backend import protocol
-from seitphr_tui.tui.backend.worker_process import Server
-from seitphr_tui.tui.workspace import Workspace
+from seitphr_tui.tui.backend.server import Server
+from seitphr_tui.tui.state import AppState
 
 PATIENCE = 240  # seconds; a first run compiles the kernels
 SMALL, LARGE = (80, 24), (140, 40)
@@ -63,7 +63,7 @@ class InlineWorker:
         self.start()
 
     def start(self):
-        self.starts += 1
+        self.starts, self.started = self.starts + 1, time.monotonic()
         self.replies, self._open, self._server = SimpleQueue(), None, Server(self.reply)
         self.reply(protocol.Ready())
 
@@ -94,8 +94,8 @@ class InlineWorker:
 
 class User:
     def __init__(self, app, pilot):
-        self.app, self.pilot, self.cockpit = app, pilot, app.cockpit
-        self.workspace, self.session = app.cockpit.workspace, app.cockpit.session
+        self.app, self.pilot, self.main_screen = app, pilot, app.main_screen
+        self.state, self.session = app.main_screen.state, app.main_screen.session
 
     @property
     def run(self):
@@ -149,7 +149,7 @@ class User:
         await self.pilot.click(offset=(line.index(text), y))
 
     async def leaves_the_dialog(self):
-        await self.until(lambda: self.app.screen is self.cockpit)
+        await self.until(lambda: self.app.screen is self.main_screen)
         await self.pilot.pause(0)
         await self.settle()
 
@@ -157,12 +157,12 @@ class User:
 @asynccontextmanager
 async def using(start, size=LARGE, worker=InlineWorker, **options):
     """With `worker=None`, a real process."""
-    workspace = Workspace(start, **options)
+    state = AppState(start, **options)
     if worker is not None:
-        workspace.worker = worker()
-    app = PlannerApp(workspace)
+        state.worker = worker()
+    app = PlannerApp(state)
     try:
         async with app.run_test(size=size) as pilot:
             yield User(app, pilot)
     finally:
-        workspace.worker.close()
+        state.worker.close()

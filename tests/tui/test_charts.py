@@ -8,34 +8,36 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.report.terminal.chart import draw
-from seitphr_tui.tui import commentary
 from seitphr_tui.tui.charts import belief as belief_charts
 from seitphr_tui.tui.charts import detail, matrix
 from seitphr_tui.tui.charts import plan as plan_charts
-from seitphr_tui.tui.charts.scene import Scene
-from seitphr_tui.tui.inks import DARK
+from seitphr_tui.tui.charts.snapshot import Snapshot
+from seitphr_tui.tui.screens import captions
+from seitphr_tui.tui.themes import DARK
 from tests.tui.helpers import NOISY, groups, run_of, scenario
 
-FIGURES = [
+CHARTS = [
     getattr(module, name)
     for module in (plan_charts, detail, belief_charts, matrix)
     for name in vars(module)
-    if name.endswith("_figure") and getattr(module, name).__module__ == module.__name__
+    if name.endswith("_chart")
+    and name[0] != "_"
+    and getattr(module, name).__module__ == module.__name__
 ]
 
 
 def now(run, **options):
-    return Scene(run, len(run.decisions), DARK, **options)
+    return Snapshot(run, len(run.decisions), DARK, **options)
 
 
-def curve(figure, label):
-    (one,) = [series for series in figure.chart.series if series.label == label]
+def curve(titled, label):
+    (one,) = [series for series in titled.chart.series if series.label == label]
     return np.asarray(one.x), np.asarray(one.y)
 
 
 def test_the_forecast_starts_where_the_past_ends(week_24):
     plan = week_24.decisions[-1].forecast
-    icu, delta = plan_charts.icu_figure(now(week_24)), plan_charts.delta_figure(now(week_24))
+    icu, delta = plan_charts.icu_chart(now(week_24)), plan_charts.delta_chart(now(week_24))
     (past_x, past), (x, ahead) = curve(icu, "so far"), curve(icu, "plan")
     assert (past_x[-1], x[0], x[-1]) == (24, 24, 35)
     assert ahead[0] == pytest.approx(past[-1], rel=1e-3)
@@ -45,14 +47,14 @@ def test_the_forecast_starts_where_the_past_ends(week_24):
 
 
 def test_a_past_week_shows_the_plan_as_it_stood(week_24):
-    figure = plan_charts.delta_figure(Scene(week_24, 10, DARK))
-    assert curve(figure, "so far")[0][-1] == figure.chart.marks[0].at == 10
-    assert curve(figure, "plan")[1].tolist() == week_24.decisions[9].forecast.delta[1:].tolist()
+    titled = plan_charts.delta_chart(Snapshot(week_24, 10, DARK))
+    assert curve(titled, "so far")[0][-1] == titled.chart.marks[0].at == 10
+    assert curve(titled, "plan")[1].tolist() == week_24.decisions[9].forecast.delta[1:].tolist()
 
 
 def test_a_preview_starts_with_the_weeks_set_by_hand(week_24):
     preview = st.ClosedLoop(week_24).preview(delta=0.3, weeks=2)
-    x, delta = curve(plan_charts.delta_figure(now(week_24, preview=preview)), "preview")
+    x, delta = curve(plan_charts.delta_chart(now(week_24, preview=preview)), "preview")
     assert (x[0], *delta[:2]) == (24, 0.3, 0.3)
 
 
@@ -61,28 +63,28 @@ def test_the_cap_line_follows_events_and_edits_left_ahead():
     loop.override(delta=1, weeks=4)
     loop.edit({"capacity.icu_beds": 12_000, "capacity.tests_per_week": 700_000})
     loop.undo(2)
-    _, beds = curve(plan_charts.icu_figure(now(loop.run)), "cap")
+    _, beds = curve(plan_charts.icu_chart(now(loop.run)), "cap")
     assert beds.tolist() == [10_000] * 4 + [12_000] * 10 + [8000] * 6
-    _, tests = curve(detail.tests_figure(now(loop.run)), "cap")
+    _, tests = curve(detail.tests_chart(now(loop.run)), "cap")
     assert tests == pytest.approx([1_200_000 / 7] * 4 + [100_000] * 16)
-    assert "Still ahead. From week 5" in commentary.notes(now(loop.run)).plain
+    assert "Still ahead. From week 5" in captions.notes(now(loop.run)).plain
 
 
 def test_only_the_reports_that_have_arrived_are_shown():
     run = run_of(3, **NOISY)
-    figure = plan_charts.icu_figure(now(run))
-    x, reports = curve(figure, "reports")
+    titled = plan_charts.icu_chart(now(run))
+    x, reports = curve(titled, "reports")
     assert x[-1] == 18 / 7
     assert reports.tolist() == [r for week in run.decisions for r in week.reports[:, 0]][:18]
-    assert curve(figure, "belief")[1] == [run.decisions[-1].belief.icu]
-    assert np.array_equal(figure.chart.bands[0].high, run.decisions[-1].forecast.icu_band[1, 7:])
+    assert curve(titled, "belief")[1] == [run.decisions[-1].belief.icu]
+    assert np.array_equal(titled.chart.bands[0].high, run.decisions[-1].forecast.icu_band[1, 7:])
 
 
 def test_the_believed_transmission_includes_what_was_announced():
     run = run_of(4, events=[{"week": 3, "transmission": 1.2, "announced": True}])
-    figure = belief_charts.transmission_figure(now(run))
-    assert curve(figure, "true")[1][:4] == pytest.approx([1, 1, 1.2, 1.2])
-    assert curve(figure, "belief")[1] == pytest.approx([1, 1, 1.2, 1.2], rel=0.01)
+    titled = belief_charts.transmission_chart(now(run))
+    assert curve(titled, "true")[1][:4] == pytest.approx([1, 1, 1.2, 1.2])
+    assert curve(titled, "belief")[1] == pytest.approx([1, 1, 1.2, 1.2], rel=0.01)
 
 
 def test_observations_lie_before_the_start_on_an_axis_of_dates():
@@ -93,29 +95,29 @@ def test_observations_lie_before_the_start_on_an_axis_of_dates():
         observed__icu=[90_000, 300, 2000],
         observed__contact_level=0.6,
     )
-    scene = now(st.Run(dated))
-    figure = plan_charts.icu_figure(scene)
-    assert [values.tolist() for values in curve(figure, "observed")] == [[-8, 0], [300, 2000]]
-    assert (60 / 7, "Jan 2021") in scene.ticks(scene.x_range, 60)
-    assert scene.ticks((0, 4), 60)[:2] == [(0, "2 Nov"), (1, "9 Nov")]
-    assert curve(plan_charts.delta_figure(scene), "recent")[1].tolist() == [0.6, 0.6]
-    assert "about 60%" in commentary.verdict(scene, True).plain
+    snapshot = now(st.Run(dated))
+    titled = plan_charts.icu_chart(snapshot)
+    assert [values.tolist() for values in curve(titled, "observed")] == [[-8, 0], [300, 2000]]
+    assert (60 / 7, "Jan 2021") in snapshot.ticks(snapshot.x_range, 60)
+    assert snapshot.ticks((0, 4), 60)[:2] == [(0, "2 Nov"), (1, "9 Nov")]
+    assert curve(plan_charts.delta_chart(snapshot), "recent")[1].tolist() == [0.6, 0.6]
+    assert "about 60%" in captions.verdict(snapshot, True).plain
 
 
 def test_the_parts_of_the_detail_view_add_up():
     run = st.simulate(scenario(control__weeks=10, **groups(16)), delta=0.9)
-    by_age = detail.icu_by_group_figure(now(run)).chart.series
+    by_age = detail.icu_by_group_chart(now(run)).chart.series
     assert [series.label for series in by_age][-2:] == ["75-79", "11 others"]
     assert sum(series.y for series in by_age) == pytest.approx(run.icu)
-    people = detail.population_figure(now(run)).chart.series
+    people = detail.population_chart(now(run)).chart.series
     assert sum(series.y for series in people) == pytest.approx(83e6)
 
 
 def test_the_matrix_gives_each_pairs_factor():
     factors = [[0.1, 0.2, 0.3], [0.2, 0.4, 0.5], [0.3, 0.5, 0.6]]
-    scene = now(st.simulate(scenario(control__weeks=1), factors=factors))
-    assert matrix.has_matrix(scene)
-    assert [line.split() for line in matrix.draw_glance(scene, 24, 4).plain.split("\n")] == [
+    snapshot = now(st.simulate(scenario(control__weeks=1), factors=factors))
+    assert matrix.has_matrix(snapshot)
+    assert [line.split() for line in matrix.draw_glance(snapshot, 24, 4).plain.split("\n")] == [
         ["0-14", "15-59", "60+"],
         ["0-14", "0.10", "0.20", "0.30"],
         ["15-59", "0.20", "0.40", "0.50"],
@@ -141,14 +143,14 @@ ODD_RUNS = {
 @pytest.mark.parametrize("name", ODD_RUNS)
 def test_every_picture_of_an_odd_run_fits_its_place(name, week_24):
     run = ODD_RUNS[name]()
-    plain = replace(DARK, colour=False)
-    for scene in (now(run), Scene(run, min(len(run.decisions), 1), plain, pinned=week_24)):
-        for figure in FIGURES:
-            lines = draw(figure(scene).chart, 39, 7).plain.split("\n")
+    plain = replace(DARK, monochrome=True)
+    for snapshot in (now(run), Snapshot(run, min(len(run.decisions), 1), plain, pinned=week_24)):
+        for titled in CHARTS:
+            lines = draw(titled(snapshot).chart, 39, 7).plain.split("\n")
             assert [len(line) for line in lines] == [39] * 7
         for width, height in ((30, 3), (37, 13), (76, 17)):
             for picture in (matrix.draw_matrix, matrix.draw_glance):
-                lines = picture(scene, width, height).plain.split("\n")
+                lines = picture(snapshot, width, height).plain.split("\n")
                 assert len(lines) <= height
                 assert max(map(len, lines)) <= width
-        assert commentary.notes(scene, in_full=True).plain
+        assert captions.notes(snapshot, in_full=True).plain

@@ -48,7 +48,7 @@ async def test_a_burst_of_keys_lands_in_the_right_field(week_24):
 async def test_an_override_that_breaks_a_cap_is_not_confirmed_unseen(week_24):
     async with using(week_24, SMALL, worker=partial(InlineWorker, held=True)) as user:
         await user.press("o", "1", "enter")
-        user.workspace.worker.release()
+        user.state.worker.release()
         await user.sees("The ICU cap breaks in week", "confirms anyway")
         assert len(user.run.decisions) == 24
         await user.press("enter")

@@ -4,7 +4,7 @@ from hypothesis import strategies as some
 
 import seitphr_tui as st
 from seitphr_tui.tui.backend import session as session_module
-from seitphr_tui.tui.backend.protocol import Died, Edit, Override, Preview, Request, Step
+from seitphr_tui.tui.backend.protocol import Died, Edit, ManualStep, Preview, Request, Step
 from seitphr_tui.tui.backend.session import Session
 from tests.tui.helpers import InlineWorker, assert_same_numbers, run_of, scenario
 
@@ -34,7 +34,7 @@ def test_however_slow_or_mortal_the_worker_the_run_is_that_of_a_plain_loop(acts)
             session.undo()
             loop.undo()
         elif act == "override":
-            session.submit(Override({"delta": 0.5, "weeks": 2}))
+            session.submit(ManualStep({"delta": 0.5, "weeks": 2}))
             loop.override(delta=0.5, weeks=2)
         elif act == "preview":
             session.submit(Preview({"delta": 0.9, "weeks": 1}))
@@ -107,12 +107,12 @@ def test_a_worker_that_keeps_dying_is_left_until_there_is_new_work():
 
 
 @pytest.mark.parametrize(
-    ("intent", "words"),
-    [(Edit({"disease.rho": 1}), "cannot change"), (Override({"weeks": 1, "x": 1}), "TypeError")],
+    ("command", "words"),
+    [(Edit({"disease.rho": 1}), "cannot change"), (ManualStep({"weeks": 1, "x": 1}), "TypeError")],
 )
-def test_a_refused_intent_is_explained_and_the_run_goes_on(intent, words):
+def test_a_refused_intent_is_explained_and_the_run_goes_on(command, words):
     session, _, warnings = opened()
-    for one in (Step(), intent, Step()):
+    for one in (Step(), command, Step()):
         session.submit(one)
         session.receive()
         session.receive()
@@ -123,9 +123,9 @@ def test_a_refused_intent_is_explained_and_the_run_goes_on(intent, words):
 def test_leaving_waits_for_work_by_hand_but_not_for_ever():
     session, worker, _ = opened(held=True)
     session.submit(Step())
-    assert session.finish_by_hand(0)
-    session.submit(Override({"delta": 0.5, "weeks": 1}))
-    assert not session.finish_by_hand(0.01)
+    assert session.finish_manual_work(0)
+    session.submit(ManualStep({"delta": 0.5, "weeks": 1}))
+    assert not session.finish_manual_work(0.01)
     worker.release()
-    assert session.finish_by_hand(60)
+    assert session.finish_manual_work(60)
     assert session.run.summary.manual_weeks == 1

@@ -8,20 +8,20 @@ from pathlib import Path
 import seitphr_tui as st
 from seitphr_tui.report.wording import words
 from seitphr_tui.tui.backend.protocol import Progress
-from seitphr_tui.tui.launch import Farewell, leave
-from seitphr_tui.tui.screens import dashboard
+from seitphr_tui.tui.launch import ExitInfo, save_and_close
+from seitphr_tui.tui.screens import viewer
 from tests.tui.helpers import SMALL, InlineWorker, assert_same_numbers, run_of, scenario, using
 
 HELD = partial(InlineWorker, held=True)
 
 
 async def test_the_real_worker_gives_the_numbers_of_batch_even_if_it_dies(monkeypatch):
-    monkeypatch.setattr(dashboard, "_BEAT_SECONDS", 0.02)
+    monkeypatch.setattr(viewer, "_BEAT_SECONDS", 0.02)
     short = scenario(control__weeks=10)
     async with using(short, SMALL, worker=None) as user:
         await user.do("space", "space", "space")
         assert len(user.run.decisions) == 3
-        os.kill(user.workspace.worker.pid, signal.SIGKILL)
+        os.kill(user.state.worker.pid, signal.SIGKILL)
         await user.until(lambda: "The run is safe" in user.told)
         await user.do("p")
         assert_same_numbers(user.run, st.run_mpc(short))
@@ -30,7 +30,7 @@ async def test_the_real_worker_gives_the_numbers_of_batch_even_if_it_dies(monkey
 
 async def test_a_long_solve_shows_its_progress_and_leaves_the_keys_alive():
     async with using(scenario(), worker=HELD) as user:
-        worker = user.workspace.worker
+        worker = user.state.worker
         await user.press("space", "space", "space")
         worker.reply(Progress("Finding the contact floor, iteration 7"))
         await user.sees("Finding the contact floor, iteration 7 (+2 waiting)", "esc stop")
@@ -50,7 +50,7 @@ async def test_saving_stopping_and_restarting_do_not_wait_for_a_solve(week_24):
         assert not user.session.pending
         await user.press("space", "r")
         await user.sees("Press space to decide week 1")
-        user.workspace.worker.release()
+        user.state.worker.release()
         await user.do("space")
         assert_same_numbers(user.run, run_of(1))
 
@@ -144,9 +144,9 @@ async def test_restarting_and_quitting_save_work_by_hand(week_24):
         await user.press("o", *"0.5", "enter")
         await user.leaves_the_dialog()
         await user.press("c", "u", "q")
-    leave(user.workspace, farewell := Farewell())
+    save_and_close(user.state, ending := ExitInfo())
     assert_same_numbers(st.load_run("runs/germany-spring-2020"), loop.run)
-    assert st.load_run(farewell.pinned_in).decisions[0].delta == 0.5
+    assert st.load_run(ending.pinned_in).decisions[0].delta == 0.5
 
 
 async def test_a_folder_that_cannot_be_written_is_reported(week_24):

@@ -16,27 +16,8 @@ import plotext
 from numpy.typing import ArrayLike, NDArray
 from rich.text import Text
 
-from seitphr_tui.report.terminal.axes import (
-    MOST_Y_TICKS,
-    Range,
-    Ticks,
-    even_axis,
-    round_ticks,
-    tick_line,
-)
-
-__all__ = [
-    "Band",
-    "Chart",
-    "Mark",
-    "Marker",
-    "Range",
-    "Series",
-    "Ticks",
-    "draw",
-    "legend",
-    "round_ticks",
-]
+from seitphr_tui.report.terminal import axes
+from seitphr_tui.report.terminal.axes import Range, Ticks, round_ticks
 
 Marker = Literal["braille", "block", "ascii"]
 Dash = Literal["solid", "dashed", "dotted"]
@@ -55,7 +36,7 @@ _PAINTED = re.compile(r"\x1b\[38;5;(\d+)m(?:\x1b\[48[\d;]*m)?([^\x1b]*)|\x1b\[[\
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Curve:
     """A curve over rising `x`. Steps hold y[i] from x[i] to x[i + 1], so they have one x more."""
 
     x: ArrayLike
@@ -69,7 +50,7 @@ class Series:
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class ShadedBand:
     """A shaded range. With a blank glyph and a style such as `on grey23`, it tints its cells."""
 
     x: ArrayLike
@@ -94,8 +75,8 @@ class Mark:
 class Chart:
     """Later series lie on top. A range left out covers the data, and for y also zero."""
 
-    series: Sequence[Series] = ()
-    bands: Sequence[Band] = ()
+    series: Sequence[Curve] = ()
+    bands: Sequence[ShadedBand] = ()
     marks: Sequence[Mark] = ()
     x_range: Range | None = None
     y_range: Range | None = None
@@ -125,9 +106,9 @@ def draw(chart: Chart, width: int, height: int, marker: Marker = "braille") -> T
     """The chart with its axes, as `height` lines of `width` cells; nothing if it cannot fit."""
     rows = height - 1
     x_range, y_range = _ranges(chart)
-    y_ticks = (chart.y_ticks or round_ticks)(y_range, min(max(rows // 2 + 1, 2), MOST_Y_TICKS))
+    y_ticks = (chart.y_ticks or round_ticks)(y_range, min(max(rows // 2 + 1, 2), axes.MOST_Y_TICKS))
     if chart.y_range is None and chart.y_ticks is None and rows > 2:
-        y_range, y_ticks = even_axis(y_range, rows, _DOTS_PER_CELL[marker][1])
+        y_range, y_ticks = axes.even_axis(y_range, rows, _DOTS_PER_CELL[marker][1])
     y_ticks = [(y, label + chart.y_suffix) for y, label in y_ticks]
     margin = max([_LABEL_WIDTH, *(len(label) for _, label in y_ticks)])
     columns = width - margin - 1
@@ -135,7 +116,7 @@ def draw(chart: Chart, width: int, height: int, marker: Marker = "braille") -> T
         return Text()
     canvas = _Canvas(x_range, y_range, columns, rows, marker)
     across = (mark for mark in chart.marks if not mark.vertical)
-    levels = [Series(x_range, [mark.at] * 2, mark.style, dash="dashed") for mark in across]
+    levels = [Curve(x_range, [mark.at] * 2, mark.style, dash="dashed") for mark in across]
     cells = canvas.layered([*levels, *chart.series])
     for mark in chart.marks:
         if mark.vertical and x_range[0] <= mark.at <= x_range[1]:
@@ -156,7 +137,7 @@ def draw(chart: Chart, width: int, height: int, marker: Marker = "braille") -> T
     placed = [(margin + 1 + canvas.column(x), label) for x, label in inside]
     if chart.x_name:
         placed.insert(0, (0, chart.x_name))
-    return text.append(tick_line(placed, width), chart.axis_style)
+    return text.append(axes.tick_line(placed, width), chart.axis_style)
 
 
 def _ranges(chart: Chart) -> tuple[Range, Range]:
@@ -211,7 +192,7 @@ class _Canvas:
     def row(self, y: float) -> int:
         return self._rows - 1 - round(self._dot_y(y).item()) // self._down
 
-    def shade(self, cells: _Cells, band: Band) -> None:
+    def shade(self, cells: _Cells, band: ShadedBand) -> None:
         x, low, high = self._dot_x(band.x), self._dot_y(band.low), self._dot_y(band.high)
         known = np.isfinite(x + low + high)
         if not known.any():
@@ -223,7 +204,7 @@ class _Canvas:
             rows = range(max(self._rows - 1 - int(top), 0), self._rows - max(int(bottom), 0))
             _underlay(cells, rows, column, band.glyph, band.style)
 
-    def layered(self, series: Sequence[Series]) -> _Cells:
+    def layered(self, series: Sequence[Curve]) -> _Cells:
         cells = self._curves(series)
         if not any(one.behind for one in series):
             return cells
@@ -233,7 +214,7 @@ class _Canvas:
             for rows in zip(front, cells, strict=True)
         ]
 
-    def _curves(self, series: Sequence[Series]) -> _Cells:
+    def _curves(self, series: Sequence[Curve]) -> _Cells:
         series = series[-_COLOURS:]
         figure = plotext.figure
         plotext.terminal.limit(False, False)
@@ -264,7 +245,7 @@ class _Canvas:
             cells[self._rows - 1 - y // self._down][x // self._across] = (one.tag, one.style)
         return cells
 
-    def _paths(self, series: Series) -> Iterator[_Array]:
+    def _paths(self, series: Curve) -> Iterator[_Array]:
         """The unbroken stretches of a curve as (n, 2) dots, cut at the left and right edges."""
         x, y = self._dot_x(series.x), self._dot_y(series.y)
         if series.shape == "steps":
@@ -277,7 +258,7 @@ class _Canvas:
                 first, last = np.column_stack([ends, np.interp(ends, x[part], y[part])])
                 yield np.vstack([first, np.column_stack([x[inside], y[inside]]), last]).round()
 
-    def _strokes(self, series: Series) -> Iterator[tuple[_Array, bool]]:
+    def _strokes(self, series: Curve) -> Iterator[tuple[_Array, bool]]:
         """Dots for plotext, and whether it is to join them."""
         if series.shape == "points":
             dots = np.column_stack([self._dot_x(series.x), self._dot_y(series.y)]).round()
@@ -295,7 +276,7 @@ class _Canvas:
     def _visible(self, dots: _Array) -> _Array:
         return np.asarray(dots[((dots >= 0) & (dots < (self._width, self._height))).all(axis=1)])
 
-    def _tag_dots(self, series: Series, number: int) -> Iterator[tuple[int, int]]:
+    def _tag_dots(self, series: Curve, number: int) -> Iterator[tuple[int, int]]:
         """Staggered by series, so that curves that run together each show their tag."""
         spacing = _CELLS_BETWEEN_TAGS * self._across
         for path in self._paths(series):

@@ -6,7 +6,8 @@ import numpy as np
 
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
-from seitphr_tui.report.terminal.chart import Band, Chart, Range, Series, round_ticks
+from seitphr_tui.report.terminal.axes import Range, round_ticks
+from seitphr_tui.report.terminal.chart import Chart, Curve, ShadedBand
 from seitphr_tui.report.wording.study_words import shortened
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
@@ -27,12 +28,12 @@ def _sweep_chart(plot: SweepLines) -> Chart:
     for line, style, tag in zip(plot.lines, _STYLES, _TAGS, strict=False):
         x, y = np.transpose(line.points)
         if plot.ticks is None:
-            lines.append(Series(x, y, style))
+            lines.append(Curve(x, y, style))
         glyph = tag if len(plot.lines) > 1 else "o"
-        marks.append(Series(x, y, f"bold {style}", line.label, "points", tag=glyph))
+        marks.append(Curve(x, y, f"bold {style}", line.label, "points", tag=glyph))
     if broken := [point for line in plot.lines for point in line.broken]:
         x, y = np.transpose(sorted(broken))
-        marks.append(Series(x, y, "bold red", "broke a cap", "points", tag="x"))
+        marks.append(Curve(x, y, "bold red", "broke a cap", "points", tag="x"))
     if plot.ticks is None:
         return Chart([*lines, *marks])
     ticks = [(x, shortened(name, max(_TICK_ROOM // len(plot.ticks), 8))) for x, name in plot.ticks]
@@ -43,21 +44,21 @@ def ensemble_charts(statistics: Statistics) -> Iterator[tuple[str, Chart]]:
     icu = statistics.icu_fan
     weeks = np.arange(1, len(icu.cap) + 1)
     limits = [
-        Series(weeks, icu.cap, "red", "cap", dash="dashed"),
-        Series(weeks, icu.highest, "yellow", "highest", dash="dotted"),
+        Curve(weeks, icu.cap, "red", "cap", dash="dashed"),
+        Curve(weeks, icu.highest, "yellow", "highest", dash="dotted"),
     ]
     yield f"Peak ICU by week, {icu.unit}", _fan(icu.bands, limits)
     yield "Contact factor δ by week", _fan(statistics.delta, [], (0, 1))
 
 
-def _fan(bands: Array, others: list[Series], y_range: Range | None = None) -> Chart:
+def _fan(bands: Array, others: list[Curve], y_range: Range | None = None) -> Chart:
     weeks = np.arange(1, bands.shape[1] + 1)
     least, lower, median, upper, most = bands
     return Chart(
-        [*others, Series(weeks, median, "bold cyan", "median")],
+        [*others, Curve(weeks, median, "bold cyan", "median")],
         [
-            Band(weeks, least, most, "cyan dim", "5–95%", "░"),
-            Band(weeks, lower, upper, "cyan", "25–75%", "▒"),
+            ShadedBand(weeks, least, most, "cyan dim", "5–95%", "░"),
+            ShadedBand(weeks, lower, upper, "cyan", "25–75%", "▒"),
         ],
         y_range=y_range,
         x_ticks=lambda span, columns: round_ticks(span, columns // 8, least_step=1),

@@ -24,7 +24,7 @@ class Edit:
 
 
 @dataclass(frozen=True)
-class Override:
+class ManualStep:
     controls: dict[str, Any]  # the keywords of `ClosedLoop.override`
 
 
@@ -33,12 +33,12 @@ class Preview:
     controls: dict[str, Any]
 
 
-Intent = Step | Undo | Edit | Override | Preview
+Command = Step | Undo | Edit | ManualStep | Preview
 
 
 @dataclass(frozen=True)
 class Request:
-    intent: Intent
+    command: Command
     start: "Run | None"  # given when the worker's loop is not where the app's run is
 
 

@@ -1,7 +1,7 @@
-"""The run on screen, and the intents on their way to the worker. No Textual here.
+"""The run on screen, and the commands on their way to the worker. No Textual here.
 
 The app's process owns the run, so a worker can be dropped at any moment and nothing is lost.
-Intents are carried out in the order given.
+Commands are carried out in the order given.
 """
 
 import time
@@ -18,31 +18,42 @@ from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.tui.backend import protocol
-from seitphr_tui.tui.backend.protocol import Edit, Intent, Override, Preview, Step, Undo
-from seitphr_tui.tui.backend.worker import Worker
+from seitphr_tui.tui.backend.protocol import Command, Edit, ManualStep, Preview, Step, Undo
+from seitphr_tui.tui.backend.worker import WorkerProcess
 
 # A worker that takes longer to give up a solve is replaced, which takes about as long.
 PATIENCE_SECONDS = 1.5
 
 
 class Session:
-    def __init__(self, start: Scenario | Run, worker: Worker, warn: Callable[[str], None]) -> None:
+    def __init__(
+        self, start: Scenario | Run, worker: WorkerProcess, warn: Callable[[str], None]
+    ) -> None:
         self.run = start if isinstance(start, Run) else Run(start)
         self.pinned: Run | None = None
         self.preview: Forecast | None = None
         self.playing = False
         self.ready = False
         self.progress = ""
+        self.busy_since = 0.0
+        self.on_change: Callable[[], object] = lambda: None  # called from any thread
         self._worker, self._warn = worker, warn
-        self._pending: deque[Intent] = deque()
-        self._sent = False  # the first pending intent is with the worker
+        worker.wake = lambda: self.on_change()
+        self._pending: deque[Command] = deque()
+        self._sent = False  # the first pending command is with the worker
         self._cancelled_at: float | None = None  # an answer is due that nobody wants any more
         self._worker_has_run = False
         self._deaths_in_a_row = 0
 
     @property
-    def pending(self) -> tuple[Intent, ...]:
+    def pending(self) -> tuple[Command, ...]:
         return tuple(self._pending)
+
+    @property
+    def idle(self) -> bool:
+        """Nothing will happen until the next command."""
+        waiting = self._pending or self.playing or self._cancelled_at is not None
+        return not waiting and (self.ready or self.broken)
 
     @property
     def broken(self) -> bool:
@@ -51,13 +62,13 @@ class Session:
 
     @property
     def next_week(self) -> int:
-        """The week that an intent given now would meet."""
+        """The week that a command given now would meet."""
         weeks = len(self.run.decisions)
-        for intent in self._pending:
-            match intent:
+        for command in self._pending:
+            match command:
                 case Step():
                     weeks += 1
-                case Override(controls):
+                case ManualStep(controls):
                     weeks += controls["weeks"]
                 case Undo(undone):
                     weeks = max(weeks - undone, 0)
@@ -65,22 +76,24 @@ class Session:
 
     @property
     def next_scenario(self) -> Scenario:
-        """The assumptions that an intent given now would meet."""
+        """The assumptions that a command given now would meet."""
         scenario = scenario_in(self.next_week, self.run.scenario, self.run.changes)
-        for intent in self._pending:
-            if isinstance(intent, Edit):
+        for command in self._pending:
+            if isinstance(command, Edit):
                 with suppress(InputError):  # the worker will refuse it too, and say why
-                    scenario = changed(scenario, intent.values)
+                    scenario = changed(scenario, command.values)
         return scenario
 
     @property
     def weeks_left(self) -> int:
         return self.next_scenario.control.weeks - self.next_week + 1
 
-    def submit(self, intent: Intent) -> None:
-        """A preview lasts only until the next intent."""
+    def submit(self, command: Command) -> None:
+        """A preview lasts only until the next command."""
         self.drop_preview()
-        self._pending.append(intent)
+        if not self._pending:
+            self.busy_since = time.monotonic()
+        self._pending.append(command)
         if self.broken:
             self._deaths_in_a_row = 0
             self._replace_worker()
@@ -90,6 +103,7 @@ class Session:
         self.preview = None
         if self._pending and isinstance(self._pending[-1], Preview):
             self._drop_last()
+        self.on_change()
 
     def pause(self) -> None:
         self.playing = False
@@ -133,20 +147,20 @@ class Session:
                 self._take(self._worker.replies.get_nowait())
         self._dispatch()
 
-    def finish_by_hand(self, seconds: float) -> bool:
+    def finish_manual_work(self, seconds: float) -> bool:
         """Give overrides and edits that are under way a moment; whether all are now in the run."""
         deadline = time.monotonic() + seconds
-        while any(isinstance(intent, Override | Edit) for intent in self._pending):
+        while any(isinstance(command, ManualStep | Edit) for command in self._pending):
             if (left := deadline - time.monotonic()) <= 0:
                 return False
             self.receive(left)
         return True
 
     def _drop_last(self) -> None:
-        intent = self._pending.pop()
+        command = self._pending.pop()
         if self._sent and not self._pending:
             self._sent, self._cancelled_at, self.progress = False, time.monotonic(), ""
-            self._worker_has_run &= isinstance(intent, Preview)
+            self._worker_has_run &= isinstance(command, Preview)
             self._worker.send(protocol.Cancel())
 
     def _dispatch(self) -> None:

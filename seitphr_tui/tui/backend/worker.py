@@ -9,6 +9,7 @@ import pickle
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from queue import SimpleQueue
@@ -17,7 +18,7 @@ from typing import IO
 from seitphr_tui.tui.backend.protocol import Cancel, Died, Reply, Request
 
 
-class Worker:
+class WorkerProcess:
     """Replies gather in `replies`, and `wake` is called for each, from another thread."""
 
     def __init__(self) -> None:
@@ -26,10 +27,11 @@ class Worker:
 
     def start(self) -> None:
         """Start a new process, with new queues: the last words of an old one are not heard."""
+        self.started = time.monotonic()
         self.replies: SimpleQueue[Reply] = SimpleQueue()
         self._outbox: SimpleQueue[Request | Cancel | None] = SimpleQueue()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "seitphr_tui.tui.backend.worker_process"],
+            [sys.executable, "-P", "-m", "seitphr_tui.tui.backend.server"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,

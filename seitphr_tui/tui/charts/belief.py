@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.report.terminal.chart import Chart, Series
+from seitphr_tui.report.terminal.chart import Chart, Curve
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.timeline import by_week
-from seitphr_tui.tui.charts.plan import has_reports, icu_figure, reports
-from seitphr_tui.tui.charts.scene import Figure, Scene, as_steps, by_day
+from seitphr_tui.tui.charts.plan import has_reports, icu_chart, reports
+from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart, as_steps, by_day
 
 _WEEKS_AROUND_NOW = 8
 _DEVIATIONS = 1.96
@@ -23,28 +23,28 @@ def has_beliefs(run: Run) -> bool:
     return has_reports(run) or surprises or (world.transmission, world.severity) != (1, 1)
 
 
-def close_up_figure(scene: Scene) -> Figure:
-    whole = icu_figure(scene)
-    weeks = [week for week in scene.then.decisions if week.belief]
+def close_up_chart(snap: Snapshot) -> TitledChart:
+    whole = icu_chart(snap)
+    weeks = [week for week in snap.then.decisions if week.belief]
     believed = [week.belief.icu for week in weeks if week.belief]
     starts = [week.week - 1 for week in weeks]
     series = [one for one in whole.chart.series if one.label != "belief"]
-    series.append(Series(starts, believed, scene.inks.good, "belief", "points", tag="◆"))
-    chart = _close_up(scene, replace(whole.chart, series=series))
-    return Figure("ICU beds, close to now", "ICU now", chart, whole.alarm)
+    series.append(Curve(starts, believed, snap.colours.good, "belief", "points", tag="◆"))
+    chart = _close_up(snap, replace(whole.chart, series=series))
+    return TitledChart("ICU beds, close to now", "ICU now", chart, whole.alarm)
 
 
-def cases_figure(scene: Scene) -> Figure:
-    scenario = scene.run.scenario
-    cases = Model.of(scenario).detected_cases(scene.run.people / scenario.population.size)
-    series = [reports(scene, 1), *scene.history(by_day(cases, scene.inks.past, "true"))]
-    return Figure("Cases detected a day", "Cases", _close_up(scene, scene.chart(series)))
+def cases_chart(snap: Snapshot) -> TitledChart:
+    scenario = snap.run.scenario
+    cases = Model.of(scenario).detected_cases(snap.run.people / scenario.population.size)
+    series = [reports(snap, 1), *snap.history(by_day(cases, snap.colours.past, "true"))]
+    return TitledChart("Cases detected a day", "Cases", _close_up(snap, snap.chart(series)))
 
 
-def _close_up(scene: Scene, chart: Chart) -> Chart:
+def _close_up(snap: Snapshot, chart: Chart) -> Chart:
     """Only the weeks around now, where single reports can be told apart."""
-    low = max(scene.week - _WEEKS_AROUND_NOW, scene.x_range[0])
-    high = min(low + 2 * _WEEKS_AROUND_NOW, scene.x_range[1])
+    low = max(snap.week - _WEEKS_AROUND_NOW, snap.x_range[0])
+    high = min(low + 2 * _WEEKS_AROUND_NOW, snap.x_range[1])
     curves = [(one.x, one.y) for one in chart.series]
     curves += [(band.x, edge) for band in chart.bands for edge in (band.low, band.high)]
     values = np.empty(0)
@@ -54,31 +54,31 @@ def _close_up(scene: Scene, chart: Chart) -> Chart:
     return replace(chart, x_range=(low, high), y_reach=reach)
 
 
-def transmission_figure(scene: Scene) -> Figure:
-    scenario, weeks = scene.run.current_scenario, int(scene.x_range[1])
+def transmission_chart(snap: Snapshot) -> TitledChart:
+    scenario, weeks = snap.run.current_scenario, int(snap.x_range[1])
     events = scenario.events
     truth = scenario.world.transmission * np.array(by_week("transmission", 1, events, 1, weeks))
     # The controller's own factor comes on top of the changes that it was told of.
-    told = by_week("transmission", 1, [event for event in events if event.announced], 1, scene.week)
-    chart = _factor_chart(scene, "transmission", truth, np.array(told))
-    return Figure("Transmission, as a factor on the model's", "Transmission", chart)
+    told = by_week("transmission", 1, [event for event in events if event.announced], 1, snap.week)
+    chart = _factor_chart(snap, "transmission", truth, np.array(told))
+    return TitledChart("Transmission, as a factor on the model's", "Transmission", chart)
 
 
-def severity_figure(scene: Scene) -> Figure:
-    truth = np.full(int(scene.x_range[1]), scene.run.scenario.world.severity)
-    chart = _factor_chart(scene, "severity", truth, np.ones(scene.week))
-    return Figure("Severity, as a factor on the model's", "Severity", chart)
+def severity_chart(snap: Snapshot) -> TitledChart:
+    truth = np.full(int(snap.x_range[1]), snap.run.scenario.world.severity)
+    chart = _factor_chart(snap, "severity", truth, np.ones(snap.week))
+    return TitledChart("Severity, as a factor on the model's", "Severity", chart)
 
 
-def _factor_chart(scene: Scene, name: str, truth: Array, told: Array) -> Chart:
-    beliefs = [week.belief for week in scene.then.decisions]
+def _factor_chart(snap: Snapshot, name: str, truth: Array, told: Array) -> Chart:
+    beliefs = [week.belief for week in snap.then.decisions]
     believed = told * [getattr(belief, name, np.nan) for belief in beliefs]
     spread = np.exp([_DEVIATIONS * getattr(belief, f"{name}_sd", np.nan) for belief in beliefs])
     series = [
-        replace(as_steps(truth, scene.inks.past, "true"), dash="dashed"),
-        as_steps(believed, scene.inks.good, "belief"),
+        replace(as_steps(truth, snap.colours.past, "true"), dash="dashed"),
+        as_steps(believed, snap.colours.good, "belief"),
     ]
-    band = scene.band(np.arange(scene.week) + 0.5, believed / spread, believed * spread)
+    band = snap.band(np.arange(snap.week) + 0.5, believed / spread, believed * spread)
     values = np.concatenate([[1], truth, believed])
     y_range = (np.nanmin(values) - _LEAST_FACTOR_SPAN, np.nanmax(values) + _LEAST_FACTOR_SPAN)
-    return replace(scene.chart(series, bands=[band]), y_reach=y_range)
+    return replace(snap.chart(series, bands=[band]), y_reach=y_range)

@@ -9,8 +9,8 @@ from rich.text import Text
 from textual.color import Color
 
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.tui.charts.scene import Figure, Scene, as_steps, by_group
-from seitphr_tui.tui.inks import Inks
+from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart, as_steps, by_group
+from seitphr_tui.tui.themes import Colours
 
 _SHADES = " ░▒▓█"
 _LONGEST_NAME = 12
@@ -19,35 +19,35 @@ _NUMBER_WIDTH = 4
 _MOST_GROUPS_AT_A_GLANCE = 4
 
 
-def has_matrix(scene: Scene) -> bool:
+def has_matrix(snap: Snapshot) -> bool:
     """Whether groups are, or may be, restricted unequally."""
-    unequal = np.ptp(factors_on_show(scene)) > 0
-    return bool(unequal or scene.then.current_scenario.control.strategy == "age")
+    unequal = np.ptp(factors_on_show(snap)) > 0
+    return bool(unequal or snap.then.current_scenario.control.strategy == "age")
 
 
-def factors_on_show(scene: Scene) -> Array:
-    if scene.preview:
-        return np.asarray(scene.preview.factors[0])
-    groups = len(scene.run.scenario.population.groups)
-    return scene.decision.factors if scene.decision else np.ones((groups, groups))
+def factors_on_show(snap: Snapshot) -> Array:
+    if snap.preview:
+        return np.asarray(snap.preview.factors[0])
+    groups = len(snap.run.scenario.population.groups)
+    return snap.decision.factors if snap.decision else np.ones((groups, groups))
 
 
-def _kept_by_group(scene: Scene, factors: ArrayLike) -> Array:
+def _kept_by_group(snap: Snapshot, factors: ArrayLike) -> Array:
     """(weeks, G): each group's factors, weighted by how much it meets each other group."""
-    model = Model.of(scene.run.scenario)
+    model = Model.of(snap.run.scenario)
     contacts = model.beta * model.shares + 1e-12
     weekly = np.reshape(factors, (-1, model.groups, model.groups))
     return np.asarray((weekly * contacts).sum(axis=2) / contacts.sum(axis=1))
 
 
-def kept_by_group_figure(scene: Scene) -> Figure:
-    past = _kept_by_group(scene, [week.factors for week in scene.run.decisions])
-    ahead = _kept_by_group(scene, scene.forecast.factors[scene.lived :] if scene.forecast else [])
+def kept_by_group_chart(snap: Snapshot) -> TitledChart:
+    past = _kept_by_group(snap, [week.factors for week in snap.run.decisions])
+    ahead = _kept_by_group(snap, snap.forecast.factors[snap.lived :] if snap.forecast else [])
     series = []
-    for members, ink, label, tag in by_group(scene, (1 - past).sum(axis=0)):
-        series.append(scene.planned(as_steps(ahead[:, members].mean(axis=1)), ink))
-        series += scene.history(as_steps(past[:, members].mean(axis=1), ink, label, tag))
-    return Figure("Contacts kept, by group", "By group", scene.chart(series, 1))
+    for members, colour, label, tag in by_group(snap, (1 - past).sum(axis=0)):
+        series.append(snap.planned(as_steps(ahead[:, members].mean(axis=1)), colour))
+        series += snap.history(as_steps(past[:, members].mean(axis=1), colour, label, tag))
+    return TitledChart("Contacts kept, by group", "By group", snap.chart(series, 1))
 
 
 def glance_width(names: Sequence[str]) -> int:
@@ -55,39 +55,39 @@ def glance_width(names: Sequence[str]) -> int:
     return 6 + 6 * min(len(names), _MOST_GROUPS_AT_A_GLANCE)
 
 
-def draw_glance(scene: Scene, width: int, height: int) -> Text:
+def draw_glance(snap: Snapshot, width: int, height: int) -> Text:
     """The matrix if its numbers fit, or else the groups that are restricted most."""
-    names, inks = scene.run.scenario.population.groups, scene.inks
+    names, colours = snap.run.scenario.population.groups, snap.colours
     if len(names) <= min(_MOST_GROUPS_AT_A_GLANCE, height - 1):
-        return draw_matrix(scene, width, height)
-    kept = _kept_by_group(scene, factors_on_show(scene))[0]
-    text = Text("Most restricted (v: all pairs)", inks.muted)
+        return draw_matrix(snap, width, height)
+    kept = _kept_by_group(snap, factors_on_show(snap))[0]
+    text = Text("Most restricted (v: all pairs)", colours.muted)
     for group in np.argsort(kept, kind="stable")[: max(height - 1, 0)]:
         name = set_cell_size(_fitted(names[group], _LONGEST_NAME), _LONGEST_NAME)
-        text.append(f"\n{name} keep {kept[group]:.0%}", inks.text)
+        text.append(f"\n{name} keep {kept[group]:.0%}", colours.text)
     return text
 
 
-def draw_matrix(scene: Scene, width: int, height: int) -> Text:
-    names, factors = scene.run.scenario.population.groups, factors_on_show(scene)
-    groups, inks = len(names), scene.inks
+def draw_matrix(snap: Snapshot, width: int, height: int) -> Text:
+    names, factors = snap.run.scenario.population.groups, factors_on_show(snap)
+    groups, colours = len(names), snap.colours
     margin = min(_name_width(names), max(width - groups * 6, 6))
     across, down = min((width - margin) // groups, _WIDEST_CELL), (height - 1) // groups
     if across < _NUMBER_WIDTH or down < 1:
-        return _heat_map(factors, inks, width, height)
+        return _heat_map(factors, colours, width, height)
     down = min(down, _TALLEST_CELL, max(across // 3, 1)) - 1 | 1
     indent = " " * ((width - margin - groups * across) // 2)
     heads = (_fitted(_head(name, across - 1), across - 1).center(across) for name in names)
     text = Text("\n" * ((height - 1 - groups * down) // 2))
-    text.append(indent + " " * margin + "".join(heads), inks.muted)
+    text.append(indent + " " * margin + "".join(heads), colours.muted)
     for name, row in zip(names, factors, strict=True):
         for line in range(down):
             middle = line == down // 2
             label = _fitted(name if middle else "", margin - 1)
-            text.append(f"\n{indent}{' ' * (margin - 1 - cell_len(label))}{label} ", inks.muted)
+            text.append(f"\n{indent}{' ' * (margin - 1 - cell_len(label))}{label} ", colours.muted)
             for factor in row:
                 number = f"{factor:.2f}" if across > _NUMBER_WIDTH else _three_wide(factor)
-                style = f"{inks.text} on {_tint(factor, inks)}"
+                style = f"{colours.text} on {_tint(factor, colours)}"
                 text.append((number if middle else "").center(across), style)
     return text
 
@@ -109,11 +109,11 @@ def _three_wide(factor: float) -> str:
     return "1" if factor >= 0.995 else f"{factor:.2f}"[1:]
 
 
-def _tint(factor: float, inks: Inks) -> str:
-    return Color.parse(inks.panel).blend(Color.parse(inks.bad), 0.55 * (1 - factor)).hex
+def _tint(factor: float, colours: Colours) -> str:
+    return Color.parse(colours.panel).blend(Color.parse(colours.bad), 0.55 * (1 - factor)).hex
 
 
-def _heat_map(factors: Array, inks: Inks, width: int, height: int) -> Text:
+def _heat_map(factors: Array, colours: Colours, width: int, height: int) -> Text:
     """Too many groups for numbers: the mean of each block of pairs, youngest at the top left."""
     groups = len(factors)
     rows = np.array_split(np.arange(groups), min(max(height - 1, 1), groups))
@@ -123,9 +123,9 @@ def _heat_map(factors: Array, inks: Inks, width: int, height: int) -> Text:
     for row in rows:
         for column in columns:
             factor = float(factors[np.ix_(row, column)].mean())
-            if inks.colour:
-                text.append(" " * wide, f"on {_tint(factor, inks)}")
+            if not colours.monochrome:
+                text.append(" " * wide, f"on {_tint(factor, colours)}")
             else:
                 text.append(_SHADES[round((1 - factor) * (len(_SHADES) - 1))] * wide)
         text.append("\n")
-    return text.append(f"{factors.min():.2f} to {factors.max():.2f}; 1 enlarges", inks.muted)
+    return text.append(f"{factors.min():.2f} to {factors.max():.2f}; 1 enlarges", colours.muted)

@@ -17,7 +17,7 @@ from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.tui.inks import inks_of
+from seitphr_tui.tui.themes import colours_of
 from seitphr_tui.tui.widgets import Hint, key_hints
 
 Outcome = TypeVar("Outcome")
@@ -39,7 +39,7 @@ class Dialog(ModalScreen[Outcome | None]):
         with Vertical(id="box") as box:
             box.border_title = Text(self._heading)
             yield from self.compose_body()
-            keys = Static(key_hints(self._hints, inks_of(self.app), 72), id="dialog-keys")
+            keys = Static(key_hints(self._hints, colours_of(self.app), 72), id="dialog-keys")
             keys.auto_links = False
             yield keys
 

@@ -8,6 +8,7 @@ from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
+from textual.signal import Signal
 from textual.widgets import Input, Label, Static
 
 from seitphr_tui.control.forecast import Forecast
@@ -15,19 +16,17 @@ from seitphr_tui.errors import InputError
 from seitphr_tui.report.wording import words
 from seitphr_tui.scenario.limits import MAX_HORIZON
 from seitphr_tui.scenario.values import whole
-from seitphr_tui.tui.backend.protocol import Override, Preview
+from seitphr_tui.tui.backend.protocol import ManualStep, Preview
 from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.forms import typed_controls
 from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Form, entry
-
-_LOOK_EVERY_SECONDS = 0.03
 
 
 class OverrideForm(Form[None]):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+f", "fill", priority=True, show=False)]
 
-    def __init__(self, session: Session, tall: bool) -> None:
-        self._session, self._scenario = session, session.next_scenario
+    def __init__(self, session: Session, changed: Signal[None], tall: bool) -> None:
+        self._session, self._changed, self._scenario = session, changed, session.next_scenario
         self._most_weeks = min(session.weeks_left, MAX_HORIZON)
         when = words.week_text(self._scenario, session.next_week)
         super().__init__(
@@ -56,7 +55,7 @@ class OverrideForm(Form[None]):
         yield Static(id="message")
 
     def on_mount(self) -> None:
-        self.set_interval(_LOOK_EVERY_SECONDS, self._show_preview)
+        self._changed.subscribe(self, lambda _: self._show_preview())
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
         groups = self._scenario.population.groups
@@ -132,7 +131,7 @@ class OverrideForm(Form[None]):
     def action_submit(self) -> None:
         self.check()
         if self._controls is not None and self._shown is not None and self.is_active:
-            self._session.submit(Override(self._controls))
+            self._session.submit(ManualStep(self._controls))
             self.action_close()
         self._confirmed = True
 

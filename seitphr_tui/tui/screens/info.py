@@ -14,17 +14,17 @@ from textual.widgets import Static
 
 from seitphr_tui.report.comparison import compare
 from seitphr_tui.report.wording import words
-from seitphr_tui.tui import commentary, help_text
-from seitphr_tui.tui.charts.scene import Scene
+from seitphr_tui.tui.charts.snapshot import Snapshot
 from seitphr_tui.tui.forms.dialog import Dialog
-from seitphr_tui.tui.inks import Inks
+from seitphr_tui.tui.screens import captions, help_text
+from seitphr_tui.tui.themes import Colours
 from seitphr_tui.tui.widgets import Hint
 
 _LONGEST_CELL = 200
 _WIDE_BOX, _BOX_EDGES = 92, 5  # as in the stylesheet
 
 
-class _Sheet(Dialog[str]):
+class _InfoScreen(Dialog[str]):
     AUTO_FOCUS = "VerticalScroll"
 
     def __init__(self, heading: str, parts: Iterable[RenderableType], *hints: Hint) -> None:
@@ -33,7 +33,7 @@ class _Sheet(Dialog[str]):
         self._parts = parts
 
     def compose_body(self) -> ComposeResult:
-        yield VerticalScroll(*(Static(part) for part in self._parts), classes="sheet")
+        yield VerticalScroll(*(Static(part) for part in self._parts), classes="page")
 
     def action_page(self) -> None:
         self.query_one(VerticalScroll).scroll_page_down(animate=False)
@@ -59,47 +59,47 @@ def _table(rows: Iterable[Sequence[str]], *styles: str) -> Table:
     return table
 
 
-class HelpSheet(_Sheet):
+class HelpScreen(_InfoScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("question_mark", "close", show=False)]
 
-    def __init__(self, inks: Inks, window: int) -> None:
+    def __init__(self, colours: Colours, window: int) -> None:
         width = min(window, _WIDE_BOX) - _BOX_EDGES
         sections = (
             Text.assemble(
                 (f"{heading}\n", "bold underline"),
-                body if isinstance(body, str) else _listing(body, inks.past, width),
+                body if isinstance(body, str) else _listing(body, colours.past, width),
             )
             for heading, body in help_text.SECTIONS.items()
         )
         super().__init__("Help: keys, charts, symbols and the model", [Text("\n\n").join(sections)])
 
 
-class WhySheet(_Sheet):
+class WhyScreen(_InfoScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("w", "close", show=False)]
 
-    def __init__(self, scene: Scene) -> None:
-        parts: list[RenderableType] = [commentary.headline(scene, 0), commentary.notes(scene, True)]
-        if scene.decision:
-            parts.append(_listing(words.summary_rows(scene.then), scene.inks.muted, _WIDE_BOX))
+    def __init__(self, snap: Snapshot) -> None:
+        parts: list[RenderableType] = [captions.headline(snap, 0), captions.notes(snap, True)]
+        if snap.decision:
+            parts.append(_listing(words.summary_rows(snap.then), snap.colours.muted, _WIDE_BOX))
         super().__init__("Why this decision", parts)
 
 
-class CompareSheet(_Sheet):
+class CompareScreen(_InfoScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("c", "close", show=False),
         Binding("p", "close('pin')", show=False),
         Binding("x", "close('unpin')", show=False),
     ]
 
-    def __init__(self, scene: Scene) -> None:
-        assert scene.pinned is not None
-        inks, comparison = scene.inks, compare([scene.pinned, scene.run])
+    def __init__(self, snap: Snapshot) -> None:
+        assert snap.pinned is not None
+        colours, comparison = snap.colours, compare([snap.pinned, snap.run])
         rows = [("", "PINNED", "THIS RUN"), *comparison.figure_rows()]
         if comparison.assumptions:
             rows += comparison.assumption_rows()
-        parts: list[RenderableType] = [_table(rows, inks.muted, inks.pinned, inks.past)]
+        parts: list[RenderableType] = [_table(rows, colours.muted, colours.pinned, colours.past)]
         if comparison.notes:
-            parts.append(Text("\n".join(comparison.notes), inks.plan))
+            parts.append(Text("\n".join(comparison.notes), colours.plan))
         super().__init__(
             "This run against the pinned one",
             parts,

@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike
 
 from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.report.terminal.chart import Band, Chart, Mark, Range, Series, Ticks, round_ticks
+from seitphr_tui.report.terminal.axes import Range, Ticks, round_ticks
+from seitphr_tui.report.terminal.chart import Chart, Curve, Mark, ShadedBand
 from seitphr_tui.runs.changes import scenario_in
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
 from seitphr_tui.scenario.timeline import by_week
-from seitphr_tui.tui.inks import Inks
+from seitphr_tui.tui.themes import Colours
 
 _WEEKS_PER_PAGE = 104  # the axis of a longer run grows by this much at a time
 _OBSERVED_WEEKS = (4, 26)  # the least and the most shown before the start
@@ -27,7 +28,7 @@ _DAYS_PER_MONTH = 30.4
 
 
 @dataclass(frozen=True)
-class Figure:
+class TitledChart:
     """A chart with its titles, the short one for a small window."""
 
     title: str
@@ -37,12 +38,12 @@ class Figure:
 
 
 @dataclass(frozen=True)
-class Scene:
+class Snapshot:
     """A run as it stood at the end of `week`, which is its last unless a past one is selected."""
 
     run: Run
     week: int
-    inks: Inks
+    colours: Colours
     pinned: Run | None = None
     preview: Forecast | None = None
 
@@ -62,10 +63,6 @@ class Scene:
     @property
     def forecast(self) -> Forecast | None:
         return self.preview or (self.decision.forecast if self.decision else None)
-
-    @property
-    def plan_label(self) -> str:
-        return "preview" if self.preview else "plan"
 
     @property
     def lived(self) -> int:
@@ -94,22 +91,22 @@ class Scene:
 
     def chart(
         self,
-        series: Sequence[Series],
+        series: Sequence[Curve],
         top: float | None = None,
         *,
-        bands: Sequence[Band] = (),
+        bands: Sequence[ShadedBand] = (),
         marks: Sequence[Mark] = (),
         suffix: str = "",
     ) -> Chart:
         """A chart on the shared axis of weeks, with the mark for now."""
-        now = Mark(self.week, self.inks.muted, vertical=True)
+        now = Mark(self.week, self.colours.muted, vertical=True)
         return Chart(
             series,
             bands,
             [now, *marks],
             self.x_range,
             x_ticks=self.ticks,
-            axis_style=self.inks.muted,
+            axis_style=self.colours.muted,
             x_name="" if self.run.scenario.start_date else "week",
             y_suffix=suffix,
             y_reach=None if top is None else (0, top),
@@ -121,7 +118,7 @@ class Scene:
             return round_ticks(span, max(columns // 5, 2), least_step=1)
         return _date_ticks(start, span, max(columns // _COLUMNS_PER_DATE, 2))
 
-    def history(self, whole: Series) -> list[Series]:
+    def history(self, whole: Curve) -> list[Curve]:
         """A curve of the run; what came after a selected week is drawn faintly."""
         if not self.in_the_past:
             return [whole]
@@ -129,24 +126,24 @@ class Scene:
         cut = int(np.searchsorted(x, self.week, side="right"))
         later = slice(max(cut - 1, 0), None)
         return [
-            replace(whole, x=x[later], y=y[later], style=self.inks.muted, label="", tag=""),
+            replace(whole, x=x[later], y=y[later], style=self.colours.muted, label="", tag=""),
             replace(whole, x=x[:cut], y=y[: cut - (whole.shape == "steps")]),
         ]
 
-    def planned(self, curve: Series, style: str | None = None) -> Series:
-        """A curve that starts now, in the style of a forecast; with its own ink, unlabelled."""
+    def planned(self, curve: Curve, style: str | None = None) -> Curve:
+        """A curve that starts now, in the style of a forecast; with its own colour, unlabelled."""
         x = np.asarray(curve.x) + self.week
-        label = "" if style else self.plan_label
-        return replace(curve, x=x, style=style or self.inks.plan, label=label, dash="dotted")
+        label = "" if style else "preview" if self.preview else "plan"
+        return replace(curve, x=x, style=style or self.colours.plan, label=label, dash="dotted")
 
-    def as_pinned(self, curve: Series, label: str = "pinned") -> Series:
-        tag = self.inks.tag("p")
-        return replace(curve, style=self.inks.pinned, label=label, tag=tag, behind=True)
+    def as_pinned(self, curve: Curve, label: str = "pinned") -> Curve:
+        tag = self.colours.tag("p")
+        return replace(curve, style=self.colours.pinned, label=label, tag=tag, behind=True)
 
-    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> Band:
-        if self.inks.colour:
-            return Band(x, low, high, f"on {self.inks.band}", "95%", " ")
-        return Band(x, low, high, self.inks.muted, "95%")
+    def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> ShadedBand:
+        if not self.colours.monochrome:
+            return ShadedBand(x, low, high, f"on {self.colours.band}", "95%", " ")
+        return ShadedBand(x, low, high, self.colours.muted, "95%")
 
     def cap(self, kind: str, so_far: Sequence[float]) -> Array:
         """A capacity in each week on the axis: as it was, then as events and edits will set it."""
@@ -161,34 +158,34 @@ class Scene:
         return np.array(values)
 
 
-def by_day(values: ArrayLike, style: str = "", label: str = "", tag: str = "") -> Series:
+def by_day(values: ArrayLike, style: str = "", label: str = "", tag: str = "") -> Curve:
     y = np.asarray(values)
-    return Series(np.arange(len(y)) / DAYS_PER_WEEK, y, style, label, tag=tag)
+    return Curve(np.arange(len(y)) / DAYS_PER_WEEK, y, style, label, tag=tag)
 
 
-def as_steps(values: ArrayLike, style: str = "", label: str = "", tag: str = "") -> Series:
+def as_steps(values: ArrayLike, style: str = "", label: str = "", tag: str = "") -> Curve:
     y = np.asarray(values)
-    return Series(np.arange(len(y) + 1), y, style, label, "steps", tag=tag)
+    return Curve(np.arange(len(y) + 1), y, style, label, "steps", tag=tag)
 
 
-def highest(series: Sequence[Series]) -> float:
+def highest(series: Sequence[Curve]) -> float:
     return max((float(np.nanmax(np.append(one.y, 0))) for one in series), default=0.0)
 
 
-def by_group(scene: Scene, weights: Array) -> list[tuple[list[int], str, str, str]]:
-    """Members, ink, label and tag of each curve: groups with weight, the least merged into one."""
-    names, inks = scene.run.scenario.population.groups, scene.inks
-    if len(names) <= len(inks.groups):
+def by_group(snap: Snapshot, weights: Array) -> list[tuple[list[int], str, str, str]]:
+    """Members, colour, label and tag of each curve. The groups with least weight are merged."""
+    names, colours = snap.run.scenario.population.groups, snap.colours
+    if len(names) <= len(colours.groups):
         curves = [([group], name) for group, name in enumerate(names)]
     else:
         ranked = [int(group) for group in np.argsort(-weights, kind="stable") if weights[group] > 0]
-        named = ranked if len(ranked) <= len(inks.groups) else ranked[: len(inks.groups) - 1]
+        named = ranked if len(ranked) <= len(colours.groups) else ranked[: len(colours.groups) - 1]
         curves = [([group], names[group]) for group in sorted(named)]
         if rest := ranked[len(named) :]:
             curves.append((rest, f"{len(rest)} others"))
     return [
-        (members, ink, label, inks.tag(tag))
-        for (members, label), ink, tag in zip(curves, inks.groups, "abcdef", strict=False)
+        (members, colour, label, colours.tag(tag))
+        for (members, label), colour, tag in zip(curves, colours.groups, "abcdef", strict=False)
     ]
 
 

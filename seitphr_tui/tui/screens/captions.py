@@ -1,105 +1,106 @@
-"""The scene in words. The sentences about a run come from `runs.words`, as in batch and report."""
+"""A snapshot in words. Sentences about a run come from `report.wording`, as in batch mode."""
 
 from rich.cells import cell_len
 from rich.text import Text
 
 from seitphr_tui.report.wording import words
-from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.schema import Event, Scenario
 from seitphr_tui.tui.charts.belief import has_beliefs
-from seitphr_tui.tui.charts.scene import Scene
+from seitphr_tui.tui.charts.snapshot import Snapshot
 
 _RECENT_EDITS = 3
 _COMING_EVENTS = 2
 
 
-def headline(scene: Scene, width: int) -> Text:
-    scenario = scene.run.scenario
-    if scene.decision is None:
-        capacity = scene.run.current_scenario.capacity
+def headline(snap: Snapshot, width: int) -> Text:
+    scenario = snap.run.scenario
+    if snap.decision is None:
+        capacity = snap.run.current_scenario.capacity
         return Text.assemble(
             (f"Press space to decide {words.week_text(scenario, 1)}, or p to play.", "bold"),
             (
                 f" {words.rough_count(scenario.population.size)} people, "
                 f"{words.count(capacity.icu_beds)} ICU beds, "
                 f"{words.rough_count(capacity.tests_per_week)} tests a week.",
-                scene.inks.muted,
+                snap.colours.muted,
             ),
         )
-    sentence = words.decision_text(scenario, scene.decision)
+    sentence = words.decision_text(scenario, snap.decision)
     measures, _, outcome = sentence.rpartition(" ICU ")
     if cell_len(measures) <= width < cell_len(sentence):
         sentence = f"{measures}\nICU {outcome}"
     return Text(sentence, "bold")
 
 
-def verdict(scene: Scene, with_reason: bool) -> Text:
+def verdict(snap: Snapshot, with_reason: bool) -> Text:
     """Badges for how the run stands, and the one sentence that matters most."""
-    run, inks, decision = scene.then, scene.inks, scene.decision
+    run, colours, decision = snap.then, snap.colours, snap.decision
     if decision is None:
         if slow := words.slowness_text(run.current_scenario):
-            return Text.assemble((" SLOW ", inks.badge(inks.plan)), " ", (slow, inks.plan))
-        return Text(_contact_level(run.scenario) or "? explains the charts and keys.", inks.muted)
+            return Text.assemble((" SLOW ", colours.badge(colours.plan)), " ", (slow, colours.plan))
+        return Text(
+            _contact_level(run.scenario) or "? explains the charts and keys.", colours.muted
+        )
     summary = run.summary
     foreseen = decision.forecast.breaches if decision.forecast else ()
     findings = []
     if summary.breaches:
         latest = max(summary.breaches, key=lambda breach: breach.last_day)
-        findings.append(("CAP BROKEN", inks.bad, words.breach_text(run.scenario, latest)))
+        findings.append(("CAP BROKEN", colours.bad, words.breach_text(run.scenario, latest)))
     elif foreseen:
         sentence = words.breach_text(run.scenario, foreseen[0], foreseen=True)
-        findings.append(("CAP WILL BREAK", inks.bad, sentence))
+        findings.append(("CAP WILL BREAK", colours.bad, sentence))
     if summary.herd_immunity_week is not None and decision.r_ngm_lifted < 1:
-        findings.append(("HERD IMMUNITY", inks.good, words.immunity_text(run)))
+        findings.append(("HERD IMMUNITY", colours.good, words.immunity_text(run)))
     if run.finished:
-        findings.append(("FINISHED", inks.past, words.immunity_text(run)))
+        findings.append(("FINISHED", colours.past, words.immunity_text(run)))
     if not findings:
         reason = words.reason_sentences(run.scenario, decision)[0]
         held = words.outcome_sentences(run)[0]
-        return Text.assemble(("✓ ", inks.good), (reason if with_reason else held, inks.muted))
-    badges = Text(" ").join(Text(f" {name} ", inks.badge(ink)) for name, ink, _ in findings)
-    _, ink, sentence = findings[0]
-    hint = " w says what might help." if with_reason and ink == inks.bad else ""
-    return Text.assemble(badges, " ", (sentence, ink), (hint, inks.muted))
+        return Text.assemble(("✓ ", colours.good), (reason if with_reason else held, colours.muted))
+    badges = Text(" ").join(
+        Text(f" {name} ", colours.badge(colour)) for name, colour, _ in findings
+    )
+    _, colour, sentence = findings[0]
+    hint = " w says what might help." if with_reason and colour == colours.bad else ""
+    return Text.assemble(badges, " ", (sentence, colour), (hint, colours.muted))
 
 
-def notes(scene: Scene, in_full: bool = False) -> Text:
+def notes(snap: Snapshot, in_full: bool = False) -> Text:
     """Why this decision, and what else bears on it; a line for each."""
-    run, inks, decision = scene.then, scene.inks, scene.decision
+    run, colours, decision = snap.then, snap.colours, snap.decision
     scenario = run.current_scenario
     lines: list[tuple[str | None, str]] = []
     if decision is None:
-        lines += [(words.slowness_text(scenario), inks.plan), (_introduction(scenario), "")]
+        lines += [(words.slowness_text(scenario), colours.plan), (_introduction(scenario), "")]
         lines.append((_contact_level(scenario) if in_full else None, ""))
     elif run.finished:
         lines += [(sentence, "") for sentence in words.outcome_sentences(run)]
         if not in_full:
-            lines += [(f"{name}: {value}", inks.muted) for name, value in words.summary_rows(run)]
+            lines += [
+                (f"{name}: {value}", colours.muted) for name, value in words.summary_rows(run)
+            ]
     else:
         warning = words.warning_text(run, decision)
-        lines.append((warning, inks.bad))
+        lines.append((warning, colours.bad))
         if not (warning and decision.status == "infeasible"):
             lines += [(sentence, "") for sentence in words.reason_sentences(scenario, decision)]
         if run.summary.breaches and not warning:
-            lines.append((words.advice_text(run, run.summary.breaches[0]), inks.muted))
-    lines.append((_belief(scene), inks.good))
+            lines.append((words.advice_text(run, run.summary.breaches[0]), colours.muted))
+    lines.append((_belief(snap), colours.good))
     if floor := run.floor_in_force:
-        lines.append((f"No contact factor may fall below {floor:.3f}.", inks.muted))
-    lines += [(line, inks.plan) for line in _edits(scene, in_full)]
-    coming = [event for event in scenario.events if in_full or event.week > scene.week]
+        lines.append((f"No contact factor may fall below {floor:.3f}.", colours.muted))
+    lines += [(line, colours.plan) for line in _edits(snap, in_full)]
+    coming = [event for event in scenario.events if in_full or event.week > snap.week]
     for event in sorted(coming, key=lambda event: event.week)[
         : None if in_full else _COMING_EVENTS
     ]:
-        lines.append((event_text(scenario, event), inks.plan))
-    if scene.pinned:
-        lines.append((f"Pinned: {run_text(scene.pinned)}. c compares.", inks.pinned))
+        lines.append((event_text(scenario, event), colours.plan))
+    if pinned := snap.pinned:
+        weeks, method = words.weeks_text(len(pinned.decisions)), words.method_text(pinned)
+        about = f"{pinned.scenario.name}, {weeks} of {method}"
+        lines.append((f"Pinned: {about}. c compares.", colours.pinned))
     return Text("\n").join(Text(line, style) for line, style in lines if line)
-
-
-def run_text(run: Run) -> str:
-    return (
-        f"{run.scenario.name}, {words.weeks_text(len(run.decisions))} of {words.method_text(run)}"
-    )
 
 
 def event_text(scenario: Scenario, event: Event) -> str:
@@ -131,9 +132,9 @@ def _contact_level(scenario: Scenario) -> str | None:
     return f"Just before the start, contacts were about {level:.0%} of those with no measures."
 
 
-def _belief(scene: Scene) -> str | None:
-    belief = scene.decision.belief if scene.decision else None
-    if belief is None or not has_beliefs(scene.run):
+def _belief(snap: Snapshot) -> str | None:
+    belief = snap.decision.belief if snap.decision else None
+    if belief is None or not has_beliefs(snap.run):
         return None
     factors = (
         f"{name} × {value:.2f}" + (f" ± {value * deviation:.2f}" if deviation >= 0.005 else "")
@@ -145,8 +146,8 @@ def _belief(scene: Scene) -> str | None:
     return f"The controller believes: {', '.join(factors)}."
 
 
-def _edits(scene: Scene, in_full: bool) -> list[str]:
-    run, week = scene.run, scene.week + 1
+def _edits(snap: Snapshot, in_full: bool) -> list[str]:
+    run, week = snap.run, snap.week + 1
     made = [words.change_text(run.scenario, c) for c in run.changes if c.week <= week]
     ahead = [
         f"Still ahead. {words.change_text(run.scenario, c)}" for c in run.changes if c.week > week

@@ -14,12 +14,12 @@ BRAILLE = re.compile("[\u2801-\u28ff]")
 async def test_four_charts_have_room_and_any_can_fill_the_screen(week_24, size):
     async with using(week_24, size) as user:
         await user.sees("1 ICU", "2 δ", "3 θ", "4 R_NGM", "15-59", "lifted", "? help", "q quit")
-        for chart in user.cockpit.query(".chart"):
+        for chart in user.main_screen.query(".chart"):
             lines = [chart.render_line(y).text for y in range(chart.size.height)]
             assert len(lines) >= 6
             assert sum(bool(BRAILLE.search(line)) for line in lines) >= 3
         await user.press("3")
-        await user.until(lambda: user.cockpit.query_one("#chart-3").region.width == size[0])
+        await user.until(lambda: user.main_screen.query_one("#chart-3").region.width == size[0])
         assert "R_NGM" not in user.screen
         await user.press("escape")
         await user.sees("4 R_NGM")
@@ -42,12 +42,12 @@ async def test_the_mouse_reaches_keys_views_charts_and_weeks(week_24):
         await user.sees("AS OF WEEK 22")
         await user.click_on("detail")
         await user.click_on("Tests a day")
-        assert (user.cockpit.view, user.cockpit.zoom) == ("detail", 4)
+        assert (user.main_screen.view, user.main_screen.zoom) == ("detail", 4)
 
 
 async def test_the_palette_offers_what_applies_and_runs_it(germany_run):
     async with using(germany_run, SMALL) as user:
-        offered = [command.title for command in user.app.get_system_commands(user.cockpit)]
+        offered = [command.title for command in user.app.get_system_commands(user.main_screen)]
         assert "Undo" in offered
         assert "Step" not in offered
         await user.press("ctrl+p", *"undo")
@@ -70,7 +70,7 @@ async def test_help_explains_every_key_the_symbols_and_the_model(week_24):
 async def test_themes_and_markers_switch(week_24):
     async with using(week_24, SMALL) as user:
         await user.press("t", "m")
-        assert user.cockpit.styles.background.brightness > 0.9
+        assert user.main_screen.styles.background.brightness > 0.9
         await user.sees("▄")
         assert not BRAILLE.search(user.screen)
         await user.press("m")
@@ -82,7 +82,7 @@ async def test_without_colour_curves_carry_letters(week_24, monkeypatch):
     async with using(week_24) as user:
         await user.press("v", "3")
         await user.sees("━━a 0-14 ━━b 15-59 ━━c 60+")
-        chart = user.cockpit.query_one("#chart-3")
+        chart = user.main_screen.query_one("#chart-3")
         drawn = "".join(chart.render_line(y).text for y in range(chart.size.height))
         assert set("abc") <= set(drawn)
 

@@ -11,19 +11,22 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Grid, Horizontal, Vertical, VerticalScroll
+from textual.message import Message
+from textual.reactive import var
 from textual.screen import Screen
+from textual.signal import Signal
 from textual.widgets import Static
 
 from seitphr_tui.tui import keys
 from seitphr_tui.tui.backend.protocol import Edit, Preview, Undo
-from seitphr_tui.tui.inks import Inks, inks_of
-from seitphr_tui.tui.widgets import Hint, Picture, WeekTable, key_hints, set_text
-from seitphr_tui.tui.workspace import Workspace
+from seitphr_tui.tui.state import AppState
+from seitphr_tui.tui.themes import Colours, colours_of
+from seitphr_tui.tui.widgets import ChartPanel, WeekTable, key_hints, set_text
 
 if TYPE_CHECKING:
     from seitphr_tui.report.terminal.chart import Marker
     from seitphr_tui.tui.backend.session import Session
-    from seitphr_tui.tui.charts.scene import Scene
+    from seitphr_tui.tui.charts.snapshot import Snapshot
 
 SMALLEST = (72, 20)
 _MARKERS: tuple["Marker", ...] = ("braille", "block", "ascii")
@@ -34,49 +37,55 @@ _BEAT_SECONDS = 0.125
 _BEATS_PER_WEEK = 2  # in play; any faster, and most keys would wait for a frame
 _LOADING_SECONDS = 6.0  # kernels that take longer are not in the cache yet
 _QUIET_SECONDS = 0.2  # work that ends sooner is not announced, so the status does not flicker
-_SECONDS_BETWEEN_DRAWINGS = 0.08  # of results that come faster, the keyboard gets the time
 
 
-class Dashboard(Screen[None]):
+class ViewerScreen(Screen[None]):
     AUTO_FOCUS = ""
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (34, "-tall")]  # noqa: RUF012
 
-    def __init__(self, workspace: Workspace, marker: "Marker") -> None:
+    class SessionChanged(Message, bubble=False):
+        pass
+
+    view = var("plan")
+    zoom: var[int | None] = var(None)  # the chart that fills the screen, from 1
+    selected: var[int | None] = var(None)  # a past week; None follows the run
+    marker: var["Marker"] = var("braille")
+
+    def __init__(self, state: AppState, marker: "Marker") -> None:
         super().__init__()
-        self.workspace, self.marker = workspace, marker
-        self.view = "plan"
-        self.zoom: int | None = None
-        self.selected: int | None = None  # a past week; None follows the run
+        self.state, self.marker = state, marker
+        self.session_changed: Signal[None] = Signal(self, "session_changed")
         self._beats = count()
         self._drawn: tuple[object, ...] = ()
-        self._next_drawing = self._held_until = self._idle_at = self._ready_at = time.monotonic()
+        self._held_until = 0.0
 
     @cached_property
     def session(self) -> "Session":
-        self.set_interval(_BEAT_SECONDS, self._beat)
-        return self.workspace.session
+        self.state.session.on_change = lambda: self.post_message(self.SessionChanged())
+        self.post_message(self.SessionChanged())  # the worker may have replied already
+        return self.state.session
 
     @property
-    def inks(self) -> Inks:
-        return inks_of(self.app)
+    def colours(self) -> Colours:
+        return colours_of(self.app)
 
     @property
-    def scene(self) -> "Scene":
-        from seitphr_tui.tui.charts.scene import Scene
+    def snapshot(self) -> "Snapshot":
+        from seitphr_tui.tui.charts.snapshot import Snapshot
 
         session, weeks = self.session, len(self.session.run.decisions)
         week = min(self.selected or weeks, weeks)
-        return Scene(session.run, week, self.inks, session.pinned, session.preview)
+        return Snapshot(session.run, week, self.colours, session.pinned, session.preview)
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="top"):
-            yield Static(Text(self.workspace.scenario.name, "bold"), id="title")
+            yield Static(Text(self.state.scenario.name, "bold"), id="title")
             yield Static(id="tabs")
             yield Static(_COMPILING, id="status")
         with Grid(id="charts"):
             for number, title in enumerate(_FIRST_TITLES, start=1):
-                chart = Picture(f"chart-{number}", "chart")
+                chart = ChartPanel(f"chart-{number}", "chart")
                 chart.border_title = f"{number} {title}"
                 yield chart
         with Vertical(id="bottom"):
@@ -86,7 +95,7 @@ class Dashboard(Screen[None]):
                 with VerticalScroll(id="why", can_focus=False):
                     yield Static(id="notes")
                 yield WeekTable()
-                yield Picture("matrix")
+                yield ChartPanel("matrix")
         yield Static(id="keys")
         yield Static(id="too-small")
 
@@ -95,8 +104,11 @@ class Dashboard(Screen[None]):
         self.query_one(WeekTable).border_title = "Decisions"
         for label in self.query(Static):
             label.auto_links = False
+        self._ticker = self.set_interval(_BEAT_SECONDS, self._beat, pause=True)  # only while busy
         self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
-        self._show_keys(keys.hints(self.app.size.width, False, None, False))
+        for name in ("view", "zoom", "selected", "marker"):
+            self.watch(self, name, lambda: self.call_next(self.redraw), init=False)
+        self._show_keys()
         self.call_after_refresh(self.redraw)
 
     def on_resize(self) -> None:
@@ -109,9 +121,14 @@ class Dashboard(Screen[None]):
         if self._drawn:
             self.call_after_refresh(self.redraw)
 
-    def hear_worker(self) -> None:
+    def on_unmount(self) -> None:
+        self.state.worker.wake = lambda: None
+
+    def on_viewer_screen_session_changed(self) -> None:
         self.session.receive()
-        if not self.session.pending or time.monotonic() >= self._next_drawing:
+        self.session_changed.publish(None)
+        self._ticker.resume()
+        if not self.session.pending:  # else the next beat draws, and the keyboard gets the time
             self._redraw_unless_held()
 
     def hold_drawing(self) -> None:
@@ -125,92 +142,84 @@ class Dashboard(Screen[None]):
     def _beat(self) -> None:
         if next(self._beats) % _BEATS_PER_WEEK == 0:
             self.session.tick()
-        if self.session.ready or self.session.broken:
-            self._ready_at = time.monotonic()
         self._redraw_unless_held()
 
     def redraw(self) -> None:
         """Bring the screen up to date. This costs little when nothing has changed."""
-        from seitphr_tui.tui.presenter import Look, charts_in, present, views_of
+        from seitphr_tui.tui.screens.views import charts_in, update_screen, views_of
 
         if not self.app.is_running or not self.is_attached:
             return
-        scene = self.scene
-        if self.view not in views_of(scene):
+        snap = self.snapshot
+        if self.view not in views_of(snap):
             self.view = "plan"
         if self.zoom and self.zoom > charts_in(self.view):
             self.zoom = None
-        look = Look(self.marker, self.view, self.zoom)
-        if not scene.in_the_past:
+        if not snap.in_the_past:
             self.selected = None
-        if (scene, look, self.size, self.classes) != self._drawn:
-            present(self, scene, look)
-            self._drawn = (scene, look, self.size, self.classes)
-            self._next_drawing = time.monotonic() + _SECONDS_BETWEEN_DRAWINGS
-        set_text(self.query_one("#status", Static), self._status(scene))
-        escape = "back" if self.zoom or self.selected else "stop" if self._labouring else None
-        self._show_keys(
-            keys.hints(self.size.width, self.session.playing, escape, scene.in_the_past)
-        )
+        if (snap, self.marker, self.view, self.zoom, self.size, self.classes) != self._drawn:
+            update_screen(self, snap)
+            self._drawn = (snap, self.marker, self.view, self.zoom, self.size, self.classes)
+        (self._ticker.pause if self.session.idle else self._ticker.resume)()
+        set_text(self.query_one("#status", Static), self._status(snap))
+        escape = "back" if self.zoom or self.selected else "stop" if self._visibly_busy else None
+        self._show_keys(self.session.playing, escape)
 
-    def _show_keys(self, hints: list[Hint]) -> None:
-        set_text(self.query_one("#keys", Static), key_hints(hints, self.inks, self.app.size.width))
+    def _show_keys(self, playing: bool = False, escape: str | None = None) -> None:
+        width = self.app.size.width
+        hints = keys.hints(width, playing, escape, self.selected is not None)
+        set_text(self.query_one("#keys", Static), key_hints(hints, self.colours, width))
 
     @property
-    def _labouring(self) -> bool:
-        if not self.session.pending:
-            self._idle_at = time.monotonic()
-        return time.monotonic() - self._idle_at > _QUIET_SECONDS
+    def _visibly_busy(self) -> bool:
+        session = self.session
+        return bool(session.pending) and time.monotonic() - session.busy_since > _QUIET_SECONDS
 
-    def _status(self, scene: "Scene") -> Text:
-        session, inks, work = self.session, self.inks, ""
+    def _status(self, snap: "Snapshot") -> Text:
+        session, colours, work = self.session, self.colours, ""
         if not session.ready and not session.broken:
-            first_start = time.monotonic() - self._ready_at > _LOADING_SECONDS
+            first_start = time.monotonic() - self.state.worker.started > _LOADING_SECONDS
             work = _COMPILING + (" (first start only)" if first_start else "")
-        elif self._labouring:
+        elif self._visibly_busy:
             doing = {Undo: "Undoing", Edit: "Editing", Preview: "Previewing"}
             work = session.progress or doing.get(type(session.pending[0]), "Planning")
         waiting = len(session.pending) - session.ready
         if work:
             spinner = _SPINNER[int(time.monotonic() / _BEAT_SECONDS) % len(_SPINNER)]
             queue = f" (+{waiting} waiting)" if waiting > 0 else ""
-            return Text(f"{spinner} {work}{queue}", inks.plan)
-        if scene.in_the_past:
-            return Text(f" AS OF WEEK {scene.week} ", inks.badge(inks.plan))
-        weeks = f"week {scene.week} of {scene.run.scenario.control.weeks}"
-        return Text.assemble(("playing · " if session.playing else "", inks.good), weeks)
+            return Text(f"{spinner} {work}{queue}", colours.plan)
+        if snap.in_the_past:
+            return Text(f" AS OF WEEK {snap.week} ", colours.badge(colours.plan))
+        weeks = f"week {snap.week} of {snap.run.scenario.control.weeks}"
+        return Text.assemble(("playing · " if session.playing else "", colours.good), weeks)
 
-    def on_picture_clicked(self, message: Picture.Clicked) -> None:
-        if message.picture.id == "matrix":
+    def on_chart_panel_clicked(self, message: ChartPanel.Clicked) -> None:
+        if message.panel.id == "matrix":
             self.action_view("contacts")
         else:
-            self.action_zoom(self.query(".chart").nodes.index(message.picture) + 1)
+            self.action_zoom(self.query(".chart").nodes.index(message.panel) + 1)
 
     def on_week_table_picked(self, message: WeekTable.Picked) -> None:
-        self.action_select(message.week)
+        self.selected = message.week
 
     def action_select(self, week: int | None) -> None:
         self.selected = week
-        self.redraw()
 
     def action_move(self, weeks: int) -> None:
-        self.action_select(max(self.scene.week + weeks, 1))
+        self.selected = max(self.snapshot.week + weeks, 1)
 
     def action_zoom(self, chart: int) -> None:
         self.zoom = None if self.zoom == chart else chart
-        self.redraw()
 
     def action_view(self, view: str | None = None) -> None:
-        from seitphr_tui.tui.presenter import views_of
+        from seitphr_tui.tui.screens.views import views_of
 
-        views = views_of(self.scene)
+        views = views_of(self.snapshot)
         shown = views.index(self.view) if self.view in views else -1
         self.view, self.zoom = view or views[(shown + 1) % len(views)], None
-        self.redraw()
 
     def action_marker(self) -> None:
         self.marker = _MARKERS[(_MARKERS.index(self.marker) + 1) % len(_MARKERS)]
-        self.redraw()
 
     def action_theme(self) -> None:
         self.app.theme = "light" if self.app.current_theme.dark else "dark"

@@ -57,14 +57,14 @@ class Server:
             self._loop = ClosedLoop(request.start, progress=self._progress)
         assert self._loop is not None
         loop, before, forecast = self._loop, len(self._loop.run.decisions), None
-        match request.intent:
+        match request.command:
             case protocol.Step():
                 loop.step()
             case protocol.Undo(weeks):
                 loop.undo(weeks)
             case protocol.Edit(values):
                 loop.edit(values)
-            case protocol.Override(controls):
+            case protocol.ManualStep(controls):
                 loop.override(**controls)
             case protocol.Preview(controls):
                 forecast = loop.preview(**controls)

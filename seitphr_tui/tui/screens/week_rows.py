@@ -9,7 +9,7 @@ from seitphr_tui.report.wording import words
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.summary import breaches_in
 from seitphr_tui.scenario.schema import DAYS_PER_WEEK
-from seitphr_tui.tui.charts.scene import Scene
+from seitphr_tui.tui.charts.snapshot import Snapshot
 
 _STATUS_WIDTH = 20
 _GAP = "  "
@@ -24,9 +24,9 @@ class _Column:
 
 
 class WeekRows:
-    def __init__(self, scene: Scene, width: int) -> None:
-        self._scene = scene
-        scenario = scene.run.scenario
+    def __init__(self, snap: Snapshot, width: int) -> None:
+        self._scene = snap
+        scenario = snap.run.scenario
         digits = len(words.count(scenario.population.size))
         columns = [
             _Column("Week", 4, 0, lambda week: str(week.week)),
@@ -56,24 +56,28 @@ class WeekRows:
 
     def head(self) -> Text:
         heads = "".join(column.head.rjust(column.width) + _GAP for column in self._columns)
-        return Text(f" {heads}Status", self._scene.inks.muted)
+        return Text(f" {heads}Status", self._scene.colours.muted)
 
     def row(self, week: int) -> Text:
-        run, inks = self._scene.run, self._scene.inks
+        run, colours = self._scene.run, self._scene.colours
         decision, selected = run.decisions[week - 1], week == self._scene.week
         cells = "".join(
             column.cell(decision).rjust(column.width) + _GAP for column in self._columns
         )
-        status_inks = {"optimal": inks.muted, "infeasible": inks.bad, "manual": inks.good}
+        status_colours = {
+            "optimal": colours.muted,
+            "infeasible": colours.bad,
+            "manual": colours.good,
+        }
         text = Text.assemble(
-            ("▌" if selected else " ", inks.past),
+            ("▌" if selected else " ", colours.past),
             cells,
-            (decision.status, status_inks.get(decision.status, inks.plan)),
+            (decision.status, status_colours.get(decision.status, colours.plan)),
         )
         if breaches_in([decision]):
-            text.append(" over cap", f"bold {inks.bad}")
+            text.append(" over cap", f"bold {colours.bad}")
         if week == run.summary.herd_immunity_week:
-            text.append(" herd immune", f"bold {inks.good}")
+            text.append(" herd immune", f"bold {colours.good}")
         if any(change.week == week for change in run.changes):
-            text.append(" edited", inks.plan)
+            text.append(" edited", colours.plan)
         return text

@@ -16,7 +16,7 @@ _FOLDER = Path("runs")
 _LONGEST_NAME = 40
 
 
-class Keeper:
+class RunSaver:
     """`home` is the folder of the run on screen. `loaded` is a run read from disk, and where."""
 
     def __init__(
@@ -38,10 +38,10 @@ class Keeper:
             self.home = None
         if self.home is not None:
             return self._write(run, self.home)
-        self.home = self.save_apart(run)
+        self.home = self.save_to_new_folder(run)
         return self.home
 
-    def save_apart(self, run: Run) -> Path:
+    def save_to_new_folder(self, run: Run) -> Path:
         """Write to a new folder; if there is no room for one here, among the user's data."""
         slug = "-".join(re.findall(r"[^\W_]+", run.scenario.name.lower()))[:_LONGEST_NAME] or "run"
         beside = self._given if self._given and self._given.name not in ("", "..") else None
@@ -52,19 +52,19 @@ class Keeper:
 
             return self._write(run, _unused(user_data_path("seitphr-tui") / _FOLDER / slug))
 
-    def put_away(self, run: Run) -> Path | None:
-        """The run leaves the screen: bring its home up to date, or else rescue it."""
+    def save_on_exit(self, run: Run) -> Path | None:
+        """The run leaves the screen: bring its home up to date, or else save its manual work."""
         home, held = self.home, self._saved.get(self.home) if self.home else None
         if home is None or not (_leads_to(held, run) if held else run.decisions):
-            return self.rescue(run)
+            return self.save_manual_work(run)
         if held and _leads_to(run, held, whole=True):
             return None
         try:
             return self._write(run, home)
         except InputError:
-            return self.save_apart(run)
+            return self.save_to_new_folder(run)
 
-    def rescue(self, run: Run, *staying: Run) -> Path | None:
+    def save_manual_work(self, run: Run, *staying: Run) -> Path | None:
         """Save the run apart if it has overrides or edits that no folder or staying run has."""
         weeks = [week.week for week in run.decisions if week.status == "manual"]
         weeks += [change.week for change in run.changes if change.week <= len(run.decisions)]
@@ -73,11 +73,11 @@ class Keeper:
         by_hand = replace(run, decisions=run.decisions[: max(weeks)])
         if any(_leads_to(by_hand, saved) for saved in (*self._saved.values(), *staying)):
             return None
-        return self.save_apart(run)
+        return self.save_to_new_folder(run)
 
-    def start_over(self, run: Run) -> Path | None:
+    def save_on_restart(self, run: Run) -> Path | None:
         """Rescue a run that is being replaced. The next one never writes over it."""
-        folder = self.rescue(run)
+        folder = self.save_manual_work(run)
         if self.home in self._saved:
             self.home = None
         return folder

@@ -8,13 +8,13 @@ from textual.theme import Theme
 
 
 @dataclass(frozen=True)
-class Inks:
+class Colours:
     """Rich styles. Without colour, curves carry tags and bands are hatched."""
 
     text: str
     muted: str
     faint: str
-    paper: str
+    background: str
     panel: str
     past: str
     plan: str
@@ -23,21 +23,21 @@ class Inks:
     good: str
     band: str
     groups: tuple[str, ...]
-    colour: bool = True
+    monochrome: bool = False
 
     def tag(self, character: str) -> str:
-        return "" if self.colour else character
+        return character if self.monochrome else ""
 
-    def badge(self, ink: str) -> str:
-        return f"bold {self.paper} on {ink}" if self.colour else "bold reverse"
+    def badge(self, colour: str) -> str:
+        return "bold reverse" if self.monochrome else f"bold {self.background} on {colour}"
 
 
-# Paper and panel are nearly grey, so that they still differ in a terminal of 256 colours.
-DARK = Inks(
+# Background and panel are nearly grey, so that they still differ in a terminal of 256 colours.
+DARK = Colours(
     text="#d9dfe8",
     muted="#8b96a7",
     faint="#3b4554",
-    paper="#14161a",
+    background="#14161a",
     panel="#22262c",
     past="#5cc8ff",
     plan="#ffc65c",
@@ -47,11 +47,11 @@ DARK = Inks(
     band="#37321f",
     groups=("#62d69b", "#5cc8ff", "#ff9f68", "#f58fd0", "#d8d86a", "#b3bdcc"),
 )
-LIGHT = Inks(
+LIGHT = Colours(
     text="#1e2733",
     muted="#5c6778",
     faint="#c3cad4",
-    paper="#fcfcfc",
+    background="#fcfcfc",
     panel="#e7e9ec",
     past="#0060b0",
     plan="#a85a00",
@@ -63,27 +63,27 @@ LIGHT = Inks(
 )
 
 
-def inks_of(app: App[Any]) -> Inks:
-    inks = DARK if app.current_theme.dark else LIGHT
+def colours_of(app: App[Any]) -> Colours:
+    colours = DARK if app.current_theme.dark else LIGHT
     # In shades of grey, red would be the faintest of all.
-    return replace(inks, bad=inks.text, colour=False) if app.no_color else inks
+    return replace(colours, bad=colours.text, monochrome=True) if app.no_color else colours
 
 
-def _theme(name: str, inks: Inks) -> Theme:
+def _theme(name: str, colours: Colours) -> Theme:
     return Theme(
         name=name,
-        primary=inks.past,
-        secondary=inks.pinned,
-        accent=inks.plan,
-        warning=inks.plan,
-        error=inks.bad,
-        success=inks.good,
-        foreground=inks.text,
-        background=inks.paper,
-        surface=inks.panel,
-        panel=inks.panel,
-        dark=inks is DARK,
-        variables={"muted": inks.muted, "faint": inks.faint},
+        primary=colours.past,
+        secondary=colours.pinned,
+        accent=colours.plan,
+        warning=colours.plan,
+        error=colours.bad,
+        success=colours.good,
+        foreground=colours.text,
+        background=colours.background,
+        surface=colours.panel,
+        panel=colours.panel,
+        dark=colours is DARK,
+        variables={"muted": colours.muted, "faint": colours.faint},
     )
 
 

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.tui.backend.worker import Worker
+from seitphr_tui.tui.backend.worker import WorkerProcess
 
 if TYPE_CHECKING:
     from seitphr_tui.runs.run import Run
+    from seitphr_tui.tui.backend.saver import RunSaver
     from seitphr_tui.tui.backend.session import Session
-    from seitphr_tui.tui.keeper import Keeper
 
 
 @dataclass
-class Workspace:
+class AppState:
     start: "Scenario | Run"
     folder: Path | None = None  # where to save
     force: bool = False
@@ -30,8 +30,8 @@ class Workspace:
         return self.start if isinstance(self.start, Scenario) else self.start.scenario
 
     @cached_property
-    def worker(self) -> Worker:
-        return Worker()
+    def worker(self) -> WorkerProcess:
+        return WorkerProcess()
 
     @cached_property
     def session(self) -> "Session":
@@ -45,16 +45,16 @@ class Workspace:
         self._saving.start()
 
     @property
-    def keeper(self) -> "Keeper":
-        """The keeper, once it has finished any save under way."""
+    def saver(self) -> "RunSaver":
+        """The saver, once it has finished any save under way."""
         if self._saving is not None:
             self._saving.join()
-        return self._keeper
+        return self._saver
 
     @cached_property
-    def _keeper(self) -> "Keeper":
-        from seitphr_tui.tui.keeper import Keeper
+    def _saver(self) -> "RunSaver":
+        from seitphr_tui.tui.backend.saver import RunSaver
 
         start, source = self.start, self.resumed_from
         loaded = None if source is None or isinstance(start, Scenario) else (source, start)
-        return Keeper(self.folder, self.force, loaded)
+        return RunSaver(self.folder, self.force, loaded)

@@ -12,7 +12,7 @@ from seitphr_tui.scenario.limits import MAX_LOOKAHEAD
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.tui.backend.protocol import Edit, Step
 from seitphr_tui.tui.keys import KEYS, MOVES
-from seitphr_tui.tui.screens.dashboard import Dashboard
+from seitphr_tui.tui.screens.viewer import ViewerScreen
 
 if TYPE_CHECKING:
     from seitphr_tui.runs.run import Run
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _USUAL_LOOKAHEAD = 52
 
 
-class Cockpit(Dashboard):
+class MainScreen(ViewerScreen):
     BINDINGS: ClassVar[list[BindingType]] = [
         *(key.binding for key in KEYS),
         *(Binding(key, action, show=False, priority=True) for key, action in MOVES.items()),
@@ -104,49 +104,50 @@ class Cockpit(Dashboard):
         if self._goes_on():
             self.view, self.zoom = "plan", self.zoom if self.view == "plan" else None
             await self._open(
-                OverrideForm(self.session, self.has_class("-tall")), lambda _: self.redraw()
+                OverrideForm(self.session, self.session_changed, self.has_class("-tall"))
             )
 
     async def action_edit(self) -> None:
         from seitphr_tui.tui.forms.edit import EditForm
 
         self.selected = None
-        await self._open(EditForm(self.session), self._follow_up)
+        await self._open(EditForm(self.session), self._on_dialog_closed)
 
     async def action_event(self) -> None:
         from seitphr_tui.tui.forms.event import EventForm
 
         if self._goes_on():
-            await self._open(EventForm(self.session), self._follow_up)
+            await self._open(EventForm(self.session), self._on_dialog_closed)
 
-    async def _follow_up(self, outcome: Edit | Scenario | str | None) -> None:
+    async def _on_dialog_closed(self, outcome: Edit | Scenario | str | None) -> None:
         """Make an edit, start a scenario, or go on to the action that a dialog names."""
         if isinstance(outcome, Edit):
             self.session.submit(outcome)
             if self.session.weeks_left > 0:
                 self.tell(f"Changed from week {self.session.next_week}. Press space to plan it.")
         elif isinstance(outcome, Scenario):
-            self._start_over(outcome)
+            self._restart(outcome)
         elif outcome:
             await self.run_action(outcome)
 
     async def action_preset(self) -> None:
         from seitphr_tui.tui.forms.preset_picker import PresetPicker
 
-        await self._open(PresetPicker(self.workspace.scenario), self._follow_up)
+        await self._open(PresetPicker(self.state.scenario), self._on_dialog_closed)
 
     def action_restart(self) -> None:
-        self._start_over(self.session.run.scenario)
+        self._restart(self.session.run.scenario)
 
-    def _start_over(self, scenario: Scenario) -> None:
+    def _restart(self, scenario: Scenario) -> None:
         with self._saving():
-            if folder := self.workspace.keeper.start_over(self.session.run):
+            if folder := self.state.saver.save_on_restart(self.session.run):
                 self.tell(f"The run had work done by hand, so it was saved in {folder}")
             self.session.restart(scenario)
-        self.action_select(None)
+        self.selected = None
+        self.redraw()
 
     def action_save(self) -> None:
-        run, pinned, keeper = self.session.run, self.session.pinned, self.workspace.keeper
+        run, pinned, saver = self.session.run, self.session.pinned, self.state.saver
         if not (run.decisions or pinned):
             self.tell("There is nothing to save yet. Press space to decide a week.")
             return
@@ -154,13 +155,13 @@ class Cockpit(Dashboard):
 
         def save() -> None:
             with self._saving():
-                lines = [f"Saved in {keeper.save(run, pinned)}"] if run.decisions else []
+                lines = [f"Saved in {saver.save(run, pinned)}"] if run.decisions else []
                 if pinned and pinned is not run:
-                    folder = keeper.folder_of(pinned) or keeper.save_apart(pinned)
+                    folder = saver.folder_of(pinned) or saver.save_to_new_folder(pinned)
                     lines.append(f"The pinned run is in {folder}")
                 self.call_later(self.tell, "\n".join(lines))
 
-        self.workspace.in_background(save)
+        self.state.in_background(save)
 
     @contextmanager
     def _saving(self) -> Iterator[None]:
@@ -170,10 +171,10 @@ class Cockpit(Dashboard):
             self.notify(str(error), title="Not saved", severity="error", markup=False)
 
     async def action_compare(self) -> None:
-        from seitphr_tui.tui.screens.sheets import CompareSheet
+        from seitphr_tui.tui.screens.info import CompareScreen
 
         if self.session.pinned:
-            await self._open(CompareSheet(self.scene), self._follow_up)
+            await self._open(CompareScreen(self.snapshot), self._on_dialog_closed)
         else:
             self.action_pin()
 
@@ -189,7 +190,7 @@ class Cockpit(Dashboard):
     def _pin(self, run: "Run | None") -> bool:
         with self._saving():
             earlier = self.session.pinned
-            if earlier and (folder := self.workspace.keeper.rescue(earlier, self.session.run)):
+            if earlier and (folder := self.state.saver.save_manual_work(earlier, self.session.run)):
                 self.tell(f"The pinned run had work done by hand, so it was saved in {folder}")
             self.session.pinned = run
             self.redraw()
@@ -197,11 +198,11 @@ class Cockpit(Dashboard):
         return False
 
     async def action_why(self) -> None:
-        from seitphr_tui.tui.screens.sheets import WhySheet
+        from seitphr_tui.tui.screens.info import WhyScreen
 
-        await self._open(WhySheet(self.scene))
+        await self._open(WhyScreen(self.snapshot))
 
     async def action_help(self) -> None:
-        from seitphr_tui.tui.screens.sheets import HelpSheet
+        from seitphr_tui.tui.screens.info import HelpScreen
 
-        await self._open(HelpSheet(self.inks, self.size.width))
+        await self._open(HelpScreen(self.colours, self.size.width))

@@ -1,0 +1,127 @@
+"""Fills the main screen from a snapshot. Importing this loads NumPy and plotext."""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+from rich.text import Text
+from textual.widgets import Static
+
+from seitphr_tui.report.terminal.chart import draw, legend
+from seitphr_tui.report.wording import words
+from seitphr_tui.tui.charts import belief, detail, matrix, plan
+from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart
+from seitphr_tui.tui.screens import captions
+from seitphr_tui.tui.screens.viewer import ViewerScreen
+from seitphr_tui.tui.screens.week_rows import WeekRows
+from seitphr_tui.tui.widgets import ChartPanel, WeekTable, set_text
+
+_CONTACTS = "contacts"
+_CHARTS: dict[str, tuple[Callable[[Snapshot], TitledChart] | None, ...]] = {
+    "plan": (plan.icu_chart, plan.delta_chart, plan.theta_chart, plan.r_chart),
+    "detail": (
+        detail.population_chart,
+        detail.infected_chart,
+        detail.icu_by_group_chart,
+        detail.tests_chart,
+    ),
+    _CONTACTS: (None, matrix.kept_by_group_chart),  # the matrix is no chart
+    "belief": (
+        belief.close_up_chart,
+        belief.cases_chart,
+        belief.transmission_chart,
+        belief.severity_chart,
+    ),
+}
+_EXPENDABLE = ("so far", "herd immunity", "95%", "true", "plan", "pinned", "cap")
+_SHARE_OF_WIDTH = {1: 1.0, 2: 0.45, 4: 0.5}  # of a chart, by their number, as in the stylesheet
+_BORDER_CELLS = 6  # corners and padding around a title
+
+
+def views_of(snap: Snapshot) -> list[str]:
+    offered = {_CONTACTS: matrix.has_matrix(snap), "belief": belief.has_beliefs(snap.run)}
+    return ["plan", "detail", *(view for view, applies in offered.items() if applies)]
+
+
+def charts_in(view: str) -> int:
+    return len(_CHARTS[view])
+
+
+def update_screen(screen: ViewerScreen, snap: Snapshot) -> None:
+    wide, tall = screen.has_class("-wide"), screen.has_class("-tall")
+    views = views_of(snap)
+    _update_charts(screen, snap, tall)
+    method = (f" · {words.method_text(snap.then)}", snap.colours.muted)
+    title = Text.assemble((snap.run.scenario.name, "bold"), method)
+    set_text(screen.query_one("#title", Static), title)
+    set_text(screen.query_one("#tabs", Static), _tabs(views, screen.view, snap))
+    width = screen.size.width - 2
+    for name, text in (
+        ("#headline", captions.headline(snap, width)),
+        ("#verdict", captions.verdict(snap, not (wide and tall))),
+    ):
+        label = screen.query_one(name, Static)
+        # Not `height: auto`, which keeps its first value when the first update comes this early.
+        label.styles.height = min(len(text.wrap(screen.app.console, max(width, 1))), 2)
+        set_text(label, text)
+    if wide and tall:
+        set_text(screen.query_one("#notes", Static), captions.notes(snap))
+        heading = "Outcome" if snap.then.finished else "Why" if snap.week else "How it works"
+        screen.query_one("#why").border_title = heading
+    rows = cache(partial(WeekRows, snap))
+    screen.query_one(WeekTable).show(rows, len(snap.run.decisions), snap.week)
+    small = screen.query_one("#matrix", ChartPanel)
+    small.display = _CONTACTS in views and screen.view != _CONTACTS
+    if small.display:
+        small.styles.width = matrix.glance_width(snap.run.scenario.population.groups) + (
+            4 if tall else 2
+        )
+        small.show(partial(matrix.draw_glance, snap))
+
+
+def _update_charts(screen: ViewerScreen, snap: Snapshot, tall: bool) -> None:
+    makers = _CHARTS[screen.view]
+    shown = [screen.zoom] if screen.zoom else range(1, len(makers) + 1)
+    screen.set_class(len(shown) == 1, "-one-chart")
+    screen.set_class(len(shown) == 2, "-two-charts")
+    room = int(screen.size.width * _SHARE_OF_WIDTH[len(shown)]) - _BORDER_CELLS
+    framed = tall or len(shown) <= 2
+    for number, panel in enumerate(screen.query(".chart").results(ChartPanel), start=1):
+        panel.display = number in shown
+        if not panel.display:
+            continue
+        name, key, alarm = "Contacts kept, by pair", Text(), False
+        if (make := makers[number - 1]) is None:
+            panel.show(partial(matrix.draw_matrix, snap))
+        else:
+            titled = make(snap)
+            name = titled.title if framed else titled.short_title
+            key, alarm = legend(titled.chart), titled.alarm
+            key.stylize_before(snap.colours.muted)
+            panel.show(partial(draw, titled.chart, marker=screen.marker))
+        title = Text.assemble((f"{number} ", snap.colours.muted), (name, "bold"))
+        if framed:
+            panel.border_title, panel.border_subtitle = title, _fitted(key, room)
+        else:
+            panel.border_title = Text.assemble(title, "  ", _fitted(key, room - title.cell_len))
+        panel.set_class(alarm, "-alarm")
+
+
+def _fitted(key: Text, room: int) -> Text:
+    """A legend, tightened if it must be; then the entries that say least give way."""
+    if key.cell_len <= room:
+        return key
+    entries = [e[1:] if e.plain[0] == e.plain[1] else e for e in key.split("  ") if len(e) > 1]
+    for label in _EXPENDABLE:
+        if sum(entry.cell_len + 1 for entry in entries) - 1 > room:
+            entries = [entry for entry in entries if not entry.plain.endswith(f" {label}")]
+    return Text(" ").join(entries)
+
+
+def _tabs(views: list[str], current: str, snap: Snapshot) -> Text:
+    colours = snap.colours
+    return Text("  ").join(
+        Text.assemble(
+            (view, f"bold underline {colours.past}" if view == current else colours.muted)
+        ).on(click=f"screen.view('{view}')")
+        for view in views
+    )
