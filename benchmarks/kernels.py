@@ -14,7 +14,7 @@ import numpy as np
 
 import seitphr_tui as st
 from seitphr_tui.model.parameters import Model, initial_state
-from seitphr_tui.model.simulation import simulate_weeks, weekly_inputs
+from seitphr_tui.model.simulation import simulate_weeks
 from seitphr_tui.runs.summary import is_under_measures
 from seitphr_tui.runs.threads import one_blas_thread
 
@@ -31,7 +31,7 @@ def jacobian() -> None:
     model = Model.of(scenario)
     groups, state = model.groups, initial_state(scenario, model)
     beta, theta = np.tile(0.6 * model.beta, (HORIZON, 1, 1)), np.full((HORIZON, groups), 0.002)
-    inputs = weekly_inputs(beta, theta)
+    inputs = model.inputs(beta, theta)
     trajectory = simulate_weeks(model, state, inputs, "rk4")
     directions = np.eye(inputs.shape[1])[-groups - 1 :]
     directions[0, :-groups] = model.beta.ravel()

@@ -12,9 +12,10 @@ import numpy as np
 
 import seitphr_tui as st
 from seitphr_tui.control.briefing import ReportFeedback
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.runs.decision import Decision
-from seitphr_tui.runs.world import Measures, World
+from seitphr_tui.runs.plant import Plant
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.mapping import map_items
 
@@ -68,7 +69,7 @@ def open_loop(keys: dict[str, Any]) -> st.Run:
 
 def threshold(rule: Rule, keys: dict[str, Any]) -> st.Run:
     scenario = st.load_scenario("germany", keys)
-    world, tight = World(scenario), False
+    world, tight = Plant(scenario), False
     decisions: list[Decision] = []
     for _ in range(scenario.control.weeks):
         seen = world.feedback(decisions)
@@ -79,7 +80,8 @@ def threshold(rule: Rule, keys: dict[str, Any]) -> st.Run:
         tight = beds > scenario.capacity.icu_beds * (rule.relax if tight else rule.tighten)
         factors = np.full((3, 3), rule.delta if tight else 1.0)
         theta = np.array([0, 0.01 * tight, 0])
-        decisions.append(world.step(decisions, Measures(factors, theta, "manual", rationed=True)))
+        measures = Measures(factors=factors[None], theta=theta[None])
+        decisions.append(world.step(decisions, measures, "manual", rationed=True))
     return st.Run(scenario, tuple(decisions))
 
 

@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from seitphr_tui import structure
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -19,7 +21,7 @@ def _cache_folder() -> Path | None:
     Numba alone would miss an edit to a callee in another file, and return the old numbers.
     """
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in [*sorted(Path(__file__).parent.glob("*.py")), Path(structure.__file__)]:
         digest.update(source.read_bytes())
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("seitphr-tui")
     folder = Path(base, f"kernels-{digest.hexdigest()[:16]}")

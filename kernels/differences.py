@@ -1,11 +1,12 @@
-"""Finite-difference derivatives of ICU occupancy and tests, eight perturbations at a time."""
+"""Finite-difference derivatives of the loads, eight perturbations at a time."""
 
 import numpy as np
 
 from seitphr_tui.kernels.compiling import kernel
+from seitphr_tui.kernels.equations import WIDTH, Array, Indices, measure_loads
 from seitphr_tui.kernels.lanes import LANES, load, store
 from seitphr_tui.kernels.runge_kutta import runge_kutta_step
-from seitphr_tui.kernels.seitphr import DAYS, WIDTH, Array, Indices, measure_loads
+from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
 
 PERTURBATION = 2.0**-24  # near the root of the rounding error that a trajectory gathers
 DIRECTION, FIRST_WEEK, END_WEEK = range(3)
@@ -17,7 +18,9 @@ def differentiate(
     tableau: Array,
     steps: Array,
     inputs: Array,
-    disease: Array,
+    rates: Array,
+    terms: Indices,
+    term_weights: Array,
     states: Array,
     loads: Array,
     directions: Array,
@@ -72,11 +75,11 @@ def differentiate(
                 day_is_over = day == 0
                 while not day_is_over:
                     h = steps[step]
-                    runge_kutta_step(tableau, abs(h), x, held, disease, infectious, slopes, new)
+                    runge_kutta_step(tableau, abs(h), x, held, rates, infectious, slopes, new)
                     x, new = new, x
                     step += 1
                     day_is_over = h < 0.0
-                measure_loads(x, held, disease, groups, measured)
+                measure_loads(x, held, terms, term_weights, measured)
                 for kind in range(len(loads)):
                     slope = (load(measured, kind) - loads[kind, week, day]) * (1.0 / PERTURBATION)
                     store(results, total, load(results, total) + weights[kind, week, day] * slope)

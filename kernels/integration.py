@@ -5,17 +5,18 @@ import math
 import numpy as np
 
 from seitphr_tui.kernels.compiling import inner, kernel
-from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE_ERROR, runge_kutta_step
-from seitphr_tui.kernels.seitphr import (
-    DAYS,
+from seitphr_tui.kernels.equations import (
     WIDTH,
     Array,
+    Indices,
     fastest_rate,
     measure_loads,
     right_hand_side,
 )
+from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE_ERROR, runge_kutta_step
+from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
 
-ADAPTIVE = 0
+ADAPTIVE, FAILED = 0, -1
 _SMALL_COMPARTMENT = 1e-9  # errors are relative down to this size, and absolute below it
 _SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.9, 0.2, 5.0
 _SHORTEST_STEP = 1e-7
@@ -32,7 +33,7 @@ def _relative_error(h: float, x: Array, new: Array, slopes: Array) -> float:
             error += DORMAND_PRINCE_ERROR[stage] * slopes[stage, i]
         size = x[i] if x[i] > new[i] else new[i]
         ratio = abs(h * error) / (_SMALL_COMPARTMENT + size)
-        worst = ratio if ratio > worst else worst
+        worst = ratio if ratio > worst or ratio != ratio else worst  # NaN must not pass
     return worst
 
 
@@ -42,7 +43,9 @@ def integrate(
     steps_per_day: int,
     tolerance: float,
     inputs: Array,
-    disease: Array,
+    rates: Array,
+    terms: Indices,
+    term_weights: Array,
     states: Array,
     loads: Array,
     steps: Array,
@@ -50,38 +53,41 @@ def integrate(
     """Integrate from `states[0]` through one week per row of `inputs`; return the steps taken.
 
     `steps_per_day` is the fewest fixed steps a day, raised in any week whose fastest rate needs
-    more. ADAPTIVE asks for error control to `tolerance`, and needs the Dormand–Prince tableau.
+    more. ADAPTIVE asks for error control to `tolerance`, and needs the Dormand–Prince tableau;
+    it returns FAILED if even the shortest step is too inexact.
 
-    Fills `states` (7·weeks + 1, 11·G) day by day, and `loads` (2, weeks, 8) with ICU occupancy
-    and tests at both ends of each week. `steps` gets as many step lengths as it has room for,
-    the last of each day negated, for `differentiate` to replay. Each week starts afresh, so a run
-    made week by week has the same bits as one made in a single call.
+    Fills `states` (7·weeks + 1, size) day by day, and `loads` (kinds, weeks, 8) at both ends of
+    each week. `steps` gets as many step lengths as it has room for, the last of each day negated,
+    for `differentiate` to replay. Each week starts afresh, so a run made week by week has the
+    same bits as one made in a single call.
     """
     size = states.shape[1]
     groups = size // WIDTH
     slopes = np.empty((len(DORMAND_PRINCE_ERROR), size))
     work = np.empty((4, size))
-    x, new, infectious, measured = work[0], work[1], work[2, :groups], work[3]
+    x, new, infectious, measured = work[0], work[1], work[2, :groups], work[3, : len(loads)]
     for i in range(size):
         x[i] = states[0, i]
     taken = 0
     for week in range(len(inputs)):
         held = inputs[week]
         # A step of at most 1/rate keeps RK4 stable and every compartment non-negative.
-        needed = math.ceil(fastest_rate(x, held, disease, groups))
+        needed = math.ceil(fastest_rate(x, held, rates, groups))
         proposal = 1.0 / (needed if needed > steps_per_day else steps_per_day)
         for day in range(DAYS + 1):
             left = 1.0 if day else 0.0
             while left > 0.0:
                 h = left / math.ceil(left / proposal - 1e-9)
-                runge_kutta_step(tableau, h, x, held, disease, infectious, slopes, new)
+                runge_kutta_step(tableau, h, x, held, rates, infectious, slopes, new)
                 if steps_per_day == ADAPTIVE:
-                    right_hand_side(new, held, disease, infectious, slopes[len(slopes) - 1])
+                    right_hand_side(new, held, rates, infectious, slopes[len(slopes) - 1])
                     ratio = _relative_error(h, x, new, slopes) / tolerance
                     growth = _SAFETY * (ratio + 1e-10) ** -0.2
                     growth = _MOST_GROWTH if growth > _MOST_GROWTH else growth
                     proposal = h * (growth if growth > _MOST_SHRINK else _MOST_SHRINK)
-                    if ratio > 1.0 and h > _SHORTEST_STEP:
+                    if not ratio <= 1.0:
+                        if h <= _SHORTEST_STEP:
+                            return FAILED
                         continue
                 left -= h
                 if taken < len(steps):
@@ -89,7 +95,7 @@ def integrate(
                 taken += 1
                 for i in range(size):
                     x[i] = 0.0 if new[i] < _EMPTY else new[i]
-            measure_loads(x, held, disease, groups, measured)
+            measure_loads(x, held, terms, term_weights, measured)
             for kind in range(len(loads)):
                 loads[kind, week, day] = measured[kind]
             for i in range(size):

@@ -8,8 +8,8 @@ Equations I, sections II.1 and II.5.
 import numpy as np
 
 from seitphr_tui.kernels.compiling import inner
+from seitphr_tui.kernels.equations import Array, right_hand_side
 from seitphr_tui.kernels.lanes import load, store
-from seitphr_tui.kernels.seitphr import Array, right_hand_side
 
 RK4 = np.array(
     [
@@ -41,7 +41,7 @@ def runge_kutta_step(
     h: float,
     x: Array,
     inputs: Array,
-    disease: Array,
+    rates: Array,
     infectious: Array,
     slopes: Array,
     out: Array,
@@ -49,7 +49,7 @@ def runge_kutta_step(
     """Write the state `h` days after `x` to `out`, and the stages' slopes to `slopes`."""
     size = len(x)
     for stage in range(len(tableau)):
-        right_hand_side(out if stage else x, inputs, disease, infectious, slopes[stage])
+        right_hand_side(out if stage else x, inputs, rates, infectious, slopes[stage])
         # Two slopes a pass: this loop is bound by its loads and stores.
         total, earlier = x, 0
         while tableau[stage, earlier] == 0.0:

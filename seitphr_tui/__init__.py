@@ -11,8 +11,7 @@ from seitphr_tui.version import __version__
 if TYPE_CHECKING:
     from seitphr_tui.errors import InputError
     from seitphr_tui.runs.loop import ClosedLoop
-    from seitphr_tui.runs.run import Run
-    from seitphr_tui.runs.storage.folder import load_run
+    from seitphr_tui.runs.run import Run, load_run
     from seitphr_tui.runs.whole_runs import run_mpc, simulate, solve_open_loop
     from seitphr_tui.scenario.loading import load_scenario
     from seitphr_tui.scenario.schema import Scenario
@@ -36,7 +35,7 @@ _HOMES = {
     "InputError": "errors",
     "Run": "runs.run",
     "Scenario": "scenario.schema",
-    "load_run": "runs.storage.folder",
+    "load_run": "runs.run",
     "load_scenario": "scenario.loading",
     "run_mpc": "runs.whole_runs",
     "simulate": "runs.whole_runs",

@@ -54,3 +54,22 @@ def loads(scenario, states, thetas):
     s, e, i_s, i_m, i_a, _, _, _, h, r_u, _ = np.moveaxis(states, -1, 0)
     tests = thetas[:, None] * (s + e + i_s + i_m + i_a + r_u) + d.eta_s * i_s + d.eta_m * i_m
     return scenario.population.size * np.array([h, tests]).sum(axis=-1)
+
+
+QUANTITIES = (
+    "ICU_OCCUPANCY",
+    "ICU_ADMISSIONS",
+    "UNDETECTED",
+    "SYMPTOMATIC_TESTS",
+    "DETECTED_CASES",
+)
+
+
+def quantities(scenario, states):
+    """What can be measured, in people by group."""
+    d = scenario.disease
+    s, e, i_s, i_m, i_a, t_s, t_o, p, h, r_u, _ = np.moveaxis(states, -1, 0)
+    at_the_doctor = d.eta_s * i_s + d.eta_m * i_m
+    detected = at_the_doctor + d.tau_s * t_s + d.tau_o * t_o
+    values = (h, d.rho * p, s + e + i_s + i_m + i_a + r_u, at_the_doctor, detected)
+    return dict(zip(QUANTITIES, scenario.population.size * np.array(values), strict=True))

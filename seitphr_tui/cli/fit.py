@@ -22,8 +22,9 @@ from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.regions.icu_series import read_series
 from seitphr_tui.report.wording.words import count, rough_count
-from seitphr_tui.scenario.schema import E, P, Scenario
+from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.writing import scenario_text
+from seitphr_tui.structure import tagged
 from seitphr_tui.tables.dates import date_readings
 
 if TYPE_CHECKING:
@@ -130,7 +131,7 @@ def _figures(scenario: Scenario, fit: "Fit") -> dict[str, Any]:
         "contact_level_range": fit.contact_range,
         "r_ngm": fit.contact_level * lifted,
         "r_ngm_lifted": lifted,
-        "infected": float(model.size * fit.state[:, E:P].sum()),
+        "infected": float(model.size * fit.state[:, tagged("infected")].sum()),
         "immune_share": fit.immune_share,
         "observations": len(fit.series.dates),
     }

@@ -121,7 +121,8 @@ def _take_leave(state: AppState, ending: ExitInfo) -> int:
 
 
 def _resumed(args: Arguments) -> tuple["Scenario | Run", Path]:
-    from seitphr_tui.runs.storage.folder import load_run, run_folder
+    from seitphr_tui.runs.run import load_run
+    from seitphr_tui.runs.storage.folder import run_folder
 
     overrides = overrides_from(args)
     weeks = overrides.pop("control.weeks", None)

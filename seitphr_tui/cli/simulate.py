@@ -23,8 +23,9 @@ from seitphr_tui.cli.parsing import (
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.errors import InputError
 from seitphr_tui.report.wording.words import weeks_text
+from seitphr_tui.runs.run import load_run
 from seitphr_tui.runs.schedule import Schedule, is_a_runs_record, schedule_in
-from seitphr_tui.runs.storage.folder import RUN_FILE, claim_run_folder, load_run
+from seitphr_tui.runs.storage.folder import RUN_FILE, claim_run_folder
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.limits import MAX_WEEKS
 from seitphr_tui.scenario.schema import Scenario

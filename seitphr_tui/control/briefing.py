@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from seitphr_tui.model.caps import CAPS
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Capacity, Control, Event
+from seitphr_tui.scenario.schema import Capacity, Control, Event
 from seitphr_tui.scenario.timeline import by_week
 
 
@@ -26,14 +28,13 @@ class Briefing:
         return np.array(by_week("transmission", 1.0, self.events, self.week, weeks))
 
     def caps(self, weeks: int) -> Array:
-        """(2, weeks): beds and tests a day, from this week on."""
-        caps = np.array(
-            [
-                by_week(kind, getattr(self.capacity, kind), self.events, self.week, weeks)
-                for kind in ("icu_beds", "tests_per_week")
-            ]
-        )
-        caps[1] = caps[1] / DAYS_PER_WEEK if self.control.caps_tests else np.inf
+        """(CAPS, weeks), from this week on."""
+        caps = np.full((len(CAPS), weeks), np.inf)
+        for cap, row in zip(CAPS, caps, strict=True):
+            if self.control.caps_tests or not cap.rations_testing:
+                before = getattr(self.capacity, cap.key)
+                row[:] = by_week(cap.key, before, self.events, self.week, weeks)
+                row /= cap.days
         return caps
 
 
@@ -41,9 +42,8 @@ class Briefing:
 class PastWeek:
     """The controls that were applied in a week."""
 
-    factors: Array
-    theta: Array
-    transmission: float  # the announced factor on β
+    measures: Measures
+    transmission: Array  # (1,): the announced factor on β
 
 
 @dataclass(frozen=True, eq=False)

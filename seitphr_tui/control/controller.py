@@ -1,6 +1,6 @@
 """One decision: from a briefing and an estimate to a plan with its forecast."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import msgspec
@@ -11,30 +11,25 @@ from seitphr_tui.control.estimation import uncertainty
 from seitphr_tui.control.estimation.estimate import Estimate
 from seitphr_tui.control.explanation import forecast_of, reason_for
 from seitphr_tui.control.forecast import Forecast, Reason, Status
-from seitphr_tui.control.outlook import Outlook, block_lengths
-from seitphr_tui.control.planner import Plan, Report, make_plan
-from seitphr_tui.control.problem.shooting import ShootingProblem
+from seitphr_tui.control.problem.problem import Plan, Problem
+from seitphr_tui.control.problem.shooting import Shooting, block_lengths
 from seitphr_tui.control.problem.strategy import Strategy
-from seitphr_tui.model.parameters import Array
-from seitphr_tui.model.simulation import ICU, Indices
+from seitphr_tui.control.solvers.planner import make_plan
+from seitphr_tui.control.solvers.working_set import Tick
+from seitphr_tui.model.caps import ICU
+from seitphr_tui.model.conditions import Conditions
+from seitphr_tui.model.measures import Measures
+from seitphr_tui.model.parameters import Array, Indices
 
 FLOOR_WEEKS = 104
 
 
 @dataclass(frozen=True, eq=False)
 class Override:
-    """Controls set by hand for some weeks. What is None is left to the controller."""
+    """Fields of `Measures` that are set by hand for some weeks. The controller chooses the rest."""
 
-    factors: Array | None
-    theta: Array | None
+    given: Mapping[str, Array]
     weeks: int
-
-
-@dataclass(frozen=True, eq=False)
-class Proposal:
-    status: Status
-    forecast: Forecast
-    reason: Reason | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,100 +37,74 @@ class Controller:
     briefing: Briefing
     strategy: Strategy
     estimate: Estimate
-    report: Report
+    tick: Tick
 
-    def propose(self, earlier: Sequence[Forecast], override: Override | None = None) -> Proposal:
+    def decide(
+        self, earlier: Sequence[Forecast], override: Override | None = None
+    ) -> tuple[Status, Forecast, Reason | None]:
         """The MPC's plan, started from the last weeks'; with an override, the way back from it."""
         control, previous = self.briefing.control, earlier[-1] if earlier else None
         blocks = block_lengths(control.horizon, control.lookahead)
-        outlook = self._outlook(int(blocks.sum()), previous)
+        conditions = self._conditions(int(blocks.sum()), previous)
         # Under doubt, the change from plan to plan is noise rather than a trend.
         useful = earlier[-2:] if self.estimate.root is None else earlier[-1:]
-        starts = [self.strategy.controls(plan.factors, plan.theta) for plan in useful]
-        plan = self._plan(outlook, blocks, starts)
-        if override is None:
-            return self._proposal(outlook, plan)
-        return self._overridden(plan, override, blocks, previous)
+        plan = self._plan(conditions, blocks, [self.strategy.controls(each) for each in useful])
+        if override is not None:
+            return "manual", self._overridden(plan, override, previous), None
+        return plan.status, self._forecast(plan), reason_for(plan, self.briefing.week)
 
-    def propose_open_loop(self, weeks: int) -> Proposal:
+    def plan_open_loop(self, weeks: int) -> tuple[Status, Forecast]:
         """One plan for all the weeks, from a cold start."""
-        outlook = self._outlook(weeks, None)
-        return self._proposal(outlook, self._plan(outlook, block_lengths(weeks, 0)))
+        plan = self._plan(self._conditions(weeks, None), block_lengths(weeks, 0))
+        return plan.status, self._forecast(plan)
 
-    def _plan(self, outlook: Outlook, blocks: Indices, earlier: Sequence[Array] = ()) -> Plan:
-        problem = ShootingProblem(outlook, self.strategy, blocks, self.briefing.control.integrator)
-        return make_plan(problem, earlier, self.report)
+    def _plan(self, conditions: Conditions, blocks: Indices, earlier: Sequence[Array] = ()) -> Plan:
+        shooting = Shooting(conditions, self.strategy, blocks, self.briefing.control.integrator)
+        return make_plan(Problem.of(shooting), earlier, self.tick)
 
-    def _outlook(self, weeks: int, previous: Forecast | None) -> Outlook:
+    def _conditions(self, weeks: int, previous: Forecast | None) -> Conditions:
         briefing, estimate = self.briefing, self.estimate
         announced, caps = briefing.transmission(weeks), briefing.caps(weeks)
         margin = None
         if estimate.root is not None and briefing.control.caution > 0:
-            groups = briefing.model.groups
-            factors, theta = np.ones((weeks, groups, groups)), np.zeros((weeks, groups))
+            measures = Measures.none(weeks, briefing.model.groups)
             if previous is not None:
-                later = np.minimum(np.arange(1, weeks + 1), len(previous.theta) - 1)
-                factors, theta = previous.factors[later], previous.theta[later]
-            loads, spread = uncertainty.deviations(
-                briefing.model, estimate, factors, theta, announced
-            )
+                measures = previous[np.minimum(np.arange(1, weeks + 1), len(previous) - 1)]
+            loads, spread = uncertainty.deviations(briefing.model, estimate, measures, announced)
             margin = uncertainty.margins(loads, spread, caps, briefing.control.caution)
         model = briefing.model.with_severity(estimate.severity)
-        return Outlook(model, estimate.state, estimate.transmission * announced, caps, margin)
+        return Conditions(model, estimate.state, estimate.transmission * announced, caps, margin)
 
-    def _proposal(self, outlook: Outlook, plan: Plan) -> Proposal:
-        week = self.briefing.week
-        factors, theta = self.strategy.factors(plan.controls), self.strategy.theta(plan.controls)
-        forecast = forecast_of(outlook, week, factors, theta, plan.trajectory)
-        reason = reason_for(plan, outlook, self.strategy, week)
-        return Proposal(plan.status, self._with_band(forecast), reason)
+    def _forecast(self, plan: Plan) -> Forecast:
+        conditions, measures = plan.problem.shooting.conditions, self.strategy.measures(plan.weekly)
+        forecast = forecast_of(conditions, self.briefing.week, measures, plan.trajectory)
+        return self._with_band(forecast)
 
-    def _overridden(
-        self, plan: Plan, override: Override, blocks: Indices, previous: Forecast | None
-    ) -> Proposal:
-        weeks = override.weeks
-        whole = self._outlook(weeks + int(blocks.sum()), previous)
-        own = plan.controls[np.minimum(np.arange(weeks), len(plan.controls) - 1)]
-        factors, theta = self.strategy.factors(own), self.strategy.theta(own)
-        if override.factors is not None:
-            factors[:] = override.factors
-        if override.theta is not None:
-            theta[:] = override.theta
-        else:
-            theta = whole.rationed(factors, theta)
-        afterwards = replace(
-            whole,
-            state=whole.simulate(factors, theta).states[-1],
-            transmission=whole.transmission[weeks:],
-            caps=whole.caps[:, weeks:],
-            margin=None if whole.margin is None else whole.margin[:, weeks:],
-        )
-        recovery = self._plan(afterwards, blocks).controls
-        factors = np.concatenate([factors, self.strategy.factors(recovery)])
-        theta = np.concatenate([theta, self.strategy.theta(recovery)])
-        trajectory = whole.simulate(factors, theta)
-        forecast = forecast_of(whole, self.briefing.week, factors, theta, trajectory)
-        return Proposal("manual", self._with_band(forecast), None)
+    def _overridden(self, plan: Plan, override: Override, previous: Forecast | None) -> Forecast:
+        weeks, blocks = override.weeks, plan.problem.shooting.blocks
+        whole = self._conditions(weeks + int(blocks.sum()), previous)
+        own = plan.weekly[np.minimum(np.arange(weeks), len(plan.weekly) - 1)]
+        given = {name: np.array([value] * weeks) for name, value in override.given.items()}
+        first = self.strategy.measures(own).replaced(**given)
+        first = first if "theta" in given else whole.rationed(first)
+        recovery = self._plan(whole.after(weeks, whole.simulate(first).states[-1]), blocks)
+        later = self.strategy.measures(recovery.weekly).arrays()
+        both = Measures(**{k: np.concatenate([v, later[k]]) for k, v in first.arrays().items()})
+        return self._with_band(forecast_of(whole, self.briefing.week, both, whole.simulate(both)))
 
     def _with_band(self, forecast: Forecast) -> Forecast:
         if self.estimate.root is None:
             return forecast
-        announced = self.briefing.transmission(len(forecast.theta))
-        _, spread = uncertainty.deviations(
-            self.briefing.model, self.estimate, forecast.factors, forecast.theta, announced
-        )
+        announced = self.briefing.transmission(len(forecast))
+        _, spread = uncertainty.deviations(self.briefing.model, self.estimate, forecast, announced)
         band = uncertainty.icu_band(forecast.icu, spread[ICU])
         return msgspec.structs.replace(forecast, icu_band=band)
 
 
-def automatic_floor(briefing: Briefing, report: Report) -> float:
+def automatic_floor(briefing: Briefing, tick: Tick) -> float:
     """The least δ of the open-loop `uniform` plan, so that no group fares worse than under it."""
     control = msgspec.structs.replace(briefing.control, strategy="uniform")
-    controller = Controller(
-        replace(briefing, control=control),
-        Strategy.of(briefing.model, control, floor=0.0),
-        Estimate(briefing.initial_state),
-        report,
-    )
-    proposal = controller.propose_open_loop(FLOOR_WEEKS)
-    return 0.0 if proposal.status == "infeasible" else float(proposal.forecast.delta.min())
+    strategy, start = Strategy(briefing.model, control, 0.0), Estimate(briefing.initial_state)
+    controller = Controller(replace(briefing, control=control), strategy, start, tick)
+    status, forecast = controller.plan_open_loop(FLOOR_WEEKS)
+    return 0.0 if status == "infeasible" else float(forecast.delta.min())

@@ -5,19 +5,18 @@ from typing import Literal
 import msgspec
 import numpy as np
 
+from seitphr_tui.model.caps import CAP_NAMED, CAP_TOLERANCE
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.structure import DAYS_PER_WEEK
 
 Status = Literal["optimal", "feasible", "infeasible", "manual"]
-CapName = Literal["icu", "tests"]
-
-CAP_TOLERANCE = 1e-3  # a cap holds while its load is within this share above it
 
 
 class Breach(msgspec.Struct, frozen=True):
     """A broken cap. Days count from the start of the run; the peak is the worst day by share."""
 
-    cap: CapName
+    cap: str
     first_week: int
     first_day: int
     last_day: int
@@ -26,12 +25,10 @@ class Breach(msgspec.Struct, frozen=True):
     limit: float
 
 
-class Forecast(msgspec.Struct, frozen=True, eq=False):
+class Forecast(Measures, frozen=True, eq=False, kw_only=True):
     """A plan, and what the controller expected of it. Row 0 is `first_week`."""
 
     first_week: int
-    factors: Array  # (weeks, G, G)
-    theta: Array  # (weeks, G)
     delta: Array  # (weeks,)
     icu: Array  # (7·weeks + 1,) beds, day by day
     tests: Array  # (weeks, 8) tests a day, at both ends of each week
@@ -65,11 +62,10 @@ class Belief(msgspec.Struct, frozen=True, eq=False):
     severity_sd: float
 
 
-def find_breaches(first_week: int, icu: Array, tests: Array, caps: Array) -> tuple[Breach, ...]:
-    """The caps (2, weeks) that loads (weeks, 8) break, ICU first."""
+def find_breaches(first_week: int, loads: Array, caps: Array) -> tuple[Breach, ...]:
+    """The caps (CAPS, weeks) that loads (CAPS, weeks, 8) break, in their order."""
     breaches = []
-    names: tuple[CapName, ...] = ("icu", "tests")
-    for name, load, cap in zip(names, (icu, tests), caps, strict=True):
+    for name, load, cap in zip(CAP_NAMED, loads, caps, strict=True):
         usage = load / cap[:, None]
         if usage.size == 0 or usage.max() <= 1 + CAP_TOLERANCE:
             continue

@@ -1,29 +1,23 @@
 """A scenario's numbers as arrays. States are (groups, 11), in shares of the whole population."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from seitphr_tui import structure
+from seitphr_tui.model.caps import CAPS
 from seitphr_tui.scenario import reproduction
-from seitphr_tui.scenario.keys import RATE_NAMES
-from seitphr_tui.scenario.schema import (
-    COMPARTMENTS,
-    IA,
-    IM,
-    IS,
-    RU,
-    TO,
-    TS,
-    Disease,
-    E,
-    H,
-    S,
-    Scenario,
-)
+from seitphr_tui.scenario.reproduction import COURSES, PARAMETERS
+from seitphr_tui.scenario.schema import Disease, Scenario
+from seitphr_tui.structure import COMPARTMENTS, FLOWS, THETA, E, Quantity, S, positions
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+_ONSETS = {flow.target: place for place, flow in enumerate(FLOWS) if flow.source == "E"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,19 +28,20 @@ class Model:
     shares: Array
     beta: Array  # with no measures
     disease: Disease
-    packed: Array  # the rates and π, in the kernels' order
+    parameters: Array  # (groups, PARAMETERS)
+    load_terms: tuple[Indices, Array]  # as `kernels.equations.measure_loads` takes them
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Model":
         shares = np.array(scenario.population.shares)
-        disease = scenario.disease
-        pi = reproduction.course_shares(disease)
+        parameters = reproduction.parameter_table(scenario.disease)
         return cls(
             scenario.population.size,
             shares / shares.sum(),
             np.array(scenario.transmission.beta),
-            disease,
-            np.append([getattr(disease, name) for name in RATE_NAMES], pi),
+            scenario.disease,
+            parameters,
+            _load_terms(parameters),
         )
 
     @property
@@ -56,7 +51,12 @@ class Model:
     @property
     def pi(self) -> Array:
         """(groups, 3): the shares of severe, mild and asymptomatic cases."""
-        return self.packed[len(RATE_NAMES) :].reshape(-1, 3)
+        return self.parameters[:, : len(COURSES)]
+
+    @cached_property
+    def rates(self) -> Array:
+        """(groups, FLOWS): the constant part of each flow's rate."""
+        return reproduction.flow_rates(self.parameters)
 
     @cached_property
     def _contact_weights(self) -> Array:
@@ -67,12 +67,16 @@ class Model:
         """The model with π^S times `factor`, the difference taken from π^A."""
         if factor == 1:
             return self
-        model = Model(self.size, self.shares, self.beta, self.disease, self.packed.copy())
+        model = replace(self, parameters=self.parameters.copy())
         severe, _, silent = model.pi.T
         moved = np.minimum((factor - 1) * severe, silent)
         severe += moved
         silent -= moved
         return model
+
+    def inputs(self, beta: Array, theta: Array) -> Array:
+        """The kernels' inputs for β (weeks, G, G) and θ (weeks, G)."""
+        return np.concatenate([beta.reshape(len(beta), -1), theta], axis=1)
 
     def mean_factor(self, factors: Array) -> Array:
         """δ for contact factors (..., G, G): mean contacts over those with no measures."""
@@ -83,25 +87,43 @@ class Model:
 
     def r_ngm(self, states: Array, beta: Array, theta: Array) -> Array:
         """R_NGM of states (..., G, 11) under β (..., G, G) and θ (..., G)."""
-        return reproduction.r_ngm(self.disease, self.pi, beta, states[..., S], theta)
+        return reproduction.r_ngm(self.rates, beta, states[..., S], theta)
+
+    def by_group(self, quantity: Quantity, states: Array) -> Array:
+        """A quantity in people, as (..., G) for states (..., G, 11). Any θ in it counts as 1."""
+        if quantity not in self._weights:
+            self._weights[quantity] = self.size * _weights(quantity, self.parameters)
+        return np.asarray(np.vecdot(states, self._weights[quantity]))
+
+    def total(self, quantity: Quantity, states: Array) -> Array:
+        return np.asarray(self.by_group(quantity, states).sum(axis=-1))
 
     def icu(self, states: Array) -> Array:
         """ICU occupancy, in beds."""
-        return np.asarray(self.size * states[..., H].sum(axis=-1))
+        return self.total(structure.ICU_OCCUPANCY, states)
 
-    def undetected(self, states: Array) -> Array:
-        """U_i, in people: those among whom a group's mass tests are spread."""
-        return np.asarray(self.size * states[..., [S, E, IS, IM, IA, RU]].sum(axis=-1))
+    @cached_property
+    def _weights(self) -> dict[Quantity, Array]:
+        return {}
 
-    def symptomatic_tests(self, states: Array) -> Array:
-        """Tests a day taken by cases who see a doctor."""
-        flow = self.disease.eta_s * states[..., IS] + self.disease.eta_m * states[..., IM]
-        return np.asarray(self.size * flow.sum(axis=-1))
 
-    def detected_cases(self, states: Array) -> Array:
-        """Cases found a day, at the doctor's or by a mass test."""
-        flow = self.disease.tau_s * states[..., TS] + self.disease.tau_o * states[..., TO]
-        return np.asarray(self.symptomatic_tests(states) + self.size * flow.sum(axis=-1))
+def _weights(quantity: Quantity, parameters: Array) -> Array:
+    weights = np.zeros((len(parameters), len(COMPARTMENTS)))
+    for name, *factors in quantity:
+        weights[:, positions(name)[0]] += math.prod(parameters[:, PARAMETERS[f]] for f in factors)
+    return weights
+
+
+def _load_terms(parameters: Array) -> tuple[Indices, Array]:
+    groups, terms, weights = len(parameters), [], []
+    for kind, cap in enumerate(CAPS):
+        for term in cap.quantity:
+            for (group, place), weight in np.ndenumerate(_weights((term,), parameters)):
+                if weight:
+                    theta = groups * groups + group if THETA in term else -1
+                    terms.append((kind, len(COMPARTMENTS) * group + place, theta))
+                    weights.append(weight)
+    return np.array(terms, dtype=np.intp), np.array(weights)
 
 
 def initial_state(scenario: Scenario, model: Model) -> Array:
@@ -109,11 +131,11 @@ def initial_state(scenario: Scenario, model: Model) -> Array:
     initial = scenario.initial
     state = np.zeros((model.groups, len(COMPARTMENTS)))
     if initial.state is not None:
-        for name, people in initial.state.items():
-            state[:, COMPARTMENTS.index(name)] = people
+        state[:, positions(*initial.state)] = np.array(list(initial.state.values())).T
         return state / model.size
     state[:, E] = (initial.exposed or 0.0) / model.size * model.shares
-    infectious = (initial.infectious or 0.0) / model.size * model.shares
-    state[:, IS : IA + 1] = infectious[:, None] * model.pi
+    onsets = model.rates[:, list(_ONSETS.values())]
+    infectious = (initial.infectious or 0.0) / model.size * model.shares / onsets.sum(axis=1)
+    state[:, positions(*_ONSETS)] = infectious[:, None] * onsets
     state[:, S] = np.maximum(model.shares - state.sum(axis=1), 0.0)
     return state

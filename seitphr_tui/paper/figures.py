@@ -21,7 +21,7 @@ from seitphr_tui.report.figures.style import (
 )
 from seitphr_tui.report.weekly_series import group_factors, mean_theta, weekly
 from seitphr_tui.runs.run import Run
-from seitphr_tui.scenario.schema import IA, IS, S
+from seitphr_tui.structure import S, positions
 
 _WIDTH, _ROW_HEIGHT, _TITLE_HEIGHT = 9.6, 2.8, 0.4
 _GAPS = {"wspace": 0.05, "hspace": 0.07}
@@ -51,7 +51,9 @@ def _styled(runs: dict[str, Run]) -> list[tuple[Run, LineStyle]]:
 def _no_measures(runs: Runs, infectious: Axes, icu: Axes) -> None:
     drawn = _styled({"three age groups": runs["groups"], "one group": runs["merged"]})
     for run, line in drawn:
-        panels.by_day(infectious, run.people[:, :, IS : IA + 1].sum(axis=(1, 2)), line)
+        panels.by_day(
+            infectious, run.people[:, :, positions("IS", "IM", "IA")].sum(axis=(1, 2)), line
+        )
     from_zero(infectious, "People")
     infectious.legend()
     panels.icu(icu, drawn)

@@ -8,7 +8,7 @@ from seitphr_tui.paper.statement import Runs, Statement, at_test_cap, falls, lis
 from seitphr_tui.report.weekly_series import weekly
 from seitphr_tui.report.wording.words import count
 from seitphr_tui.runs.run import Run
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.structure import DAYS_PER_WEEK
 
 _SHORTEST, _USUAL = 3, 12  # the horizons that the paper names
 _NEARLY_FULL = 0.95

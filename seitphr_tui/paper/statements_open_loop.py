@@ -20,7 +20,7 @@ from seitphr_tui.report.weekly_series import group_factors, mean_theta, weekly
 from seitphr_tui.report.wording.words import count, rough_count
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.reproduction import basic_reproduction_number
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK, S
+from seitphr_tui.structure import DAYS_PER_WEEK, S
 
 _MIDDLE, _OLDEST = 1, 2
 

@@ -8,7 +8,8 @@ from seitphr_tui.regions.icu_series import MAX_GAP_DAYS, IcuSeries
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.keys import EVENT_KINDS, STATE_KEYS
 from seitphr_tui.scenario.limits import MAX_NAME_LENGTH, MAX_OBSERVATIONS
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Scenario
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.structure import DAYS_PER_WEEK
 
 GOOD_ERROR = 0.05
 LIMITS = (

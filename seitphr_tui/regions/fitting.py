@@ -11,16 +11,17 @@ import numpy as np
 
 from seitphr_tui.control.estimation.regression import Posterior, fit_logs
 from seitphr_tui.errors import InputError
-from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.model.simulation import Indices, simulate_weeks, weekly_inputs
+from seitphr_tui.model.parameters import Array, Indices, Model
+from seitphr_tui.model.simulation import simulate_weeks
 from seitphr_tui.regions.icu_series import IcuSeries
 from seitphr_tui.runs.threads import one_blas_thread
-from seitphr_tui.scenario.schema import COMPARTMENTS, DAYS_PER_WEEK, IA, IS, RK, RU, E, H, P, S
+from seitphr_tui.structure import COMPARTMENTS, DAYS_PER_WEEK, E, H, S, positions, tagged
 
 LEAST_VALUES, LEAST_DAYS = 4, 10
 RECENT_DAYS = 70  # over which the fit's error is stated
 MAX_CONTACT_LEVEL = 10.0
 
+_INFECTED, _IN_CARE, _REMOVED = tagged("infected"), tagged("in care"), tagged("removed")
 _WINDOW_WEEKS, _STRIDE_WEEKS = 26, 14
 _FLOOR_BEDS = 1.0  # added before taking logarithms, so that zeros count
 _LEAST_BEDS = 0.05  # the epidemic is never taken to have died out, since cases are imported
@@ -48,7 +49,7 @@ class Fit:
     @property
     def immune_share(self) -> float:
         """Those who have recovered or been removed."""
-        return float(self.state[:, [RU, RK]].sum())
+        return float(self.state[:, _REMOVED].sum())
 
     def error(self, days: int | None = RECENT_DAYS) -> float:
         """The mean relative error over the last `days`, or over all. Zero beds count as one."""
@@ -167,7 +168,7 @@ def _contact_levels(logs: Array) -> Array:
 
 def _simulate(model: Model, state: Array, levels: Array) -> Array:
     theta = np.zeros((len(levels), model.groups))
-    inputs = weekly_inputs(levels[:, None, None] * model.beta, theta)
+    inputs = model.inputs(levels[:, None, None] * model.beta, theta)
     return simulate_weeks(model, state, inputs, "rk4").states
 
 
@@ -181,8 +182,8 @@ def _steady_infected(model: Model, beds: float) -> Array:
     flow *= beds * disease.sigma / (model.size * flow @ model.pi[:, 0])
     state = np.zeros((model.groups, len(COMPARTMENTS)))
     state[:, E] = flow / disease.gamma
-    state[:, IS : IA + 1] = flow[:, None] * infectious_days
-    state[:, P : H + 1] = np.outer(flow * model.pi[:, 0], [1 / disease.rho, 1 / disease.sigma])
+    state[:, positions("IS", "IM", "IA")] = flow[:, None] * infectious_days
+    state[:, _IN_CARE] = np.outer(flow * model.pi[:, 0], [1 / disease.rho, 1 / disease.sigma])
     return state
 
 
@@ -190,7 +191,7 @@ def _first_state(model: Model, beds: float) -> Array:
     """Each patient on the first day stands for the milder cases who were infected with them."""
     state = _steady_infected(model, max(beds, _LEAST_BEDS))
     cases = state[:, H] / np.maximum(model.pi[:, 0], 1e-12)
-    state[:, [RK, RU]] = np.minimum(cases, model.shares / 2)[:, None] * model.pi[:, 1:]
+    state[:, positions("RK", "RU")] = np.minimum(cases, model.shares / 2)[:, None] * model.pi[:, 1:]
     return _scaled(model, state, np.ones(_SCALES))
 
 
@@ -201,11 +202,11 @@ def _kept_alive(model: Model, state: Array) -> Array:
 def _scaled(model: Model, state: Array, scales: Array) -> Array:
     """The state with more or fewer infected, the difference taken from the susceptible."""
     scaled = state.copy()
-    scaled[:, E:P] *= scales[0]
-    scaled[:, P : H + 1] *= scales[1:]
-    room = np.maximum(model.shares - scaled[:, RU:].sum(axis=1), 0)
-    infected = scaled[:, E:RU].sum(axis=1)
-    scaled[:, E:RU] *= np.minimum(room / np.maximum(infected, 1e-300), 1)[:, None]
+    scaled[:, _INFECTED] *= scales[0]
+    scaled[:, _IN_CARE] *= scales[1:]
+    room = np.maximum(model.shares - scaled[:, _REMOVED].sum(axis=1), 0)
+    infected = scaled[:, _INFECTED + _IN_CARE].sum(axis=1)
+    scaled[:, _INFECTED + _IN_CARE] *= np.minimum(room / np.maximum(infected, 1e-300), 1)[:, None]
     scaled[:, S] = np.maximum(room - infected, 0)
     return scaled
 

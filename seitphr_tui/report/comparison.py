@@ -12,6 +12,11 @@ from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.keys import KEYS, flatten
 
 _KINDS = {"mpc": "closed loop", "open_loop": "open loop", "simulation": "simulation"}
+OTHER_ASSUMPTIONS = {
+    "method": "How the measures were chosen",
+    "edits": "Edits to the assumptions during the run",
+    "manual_weeks": "Weeks set by hand",
+}
 _SAME = "same"
 
 
@@ -104,7 +109,7 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         )
 
     def cost_change(gap: float, first: float) -> str:
-        in_tests = cost_unit(runs[0]) == "testing"
+        in_tests = words.counts_tests(cost_unit(runs[0]))
         return _change(gap, first, words.rough_count if in_tests else "{:,.4g}".format)
 
     def people(_: Run, value: float) -> str:
@@ -114,9 +119,7 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         return _change(gap, first, words.rough_count)
 
     return (
-        figure(
-            "cost", "Cost", lambda run, v: words.cost_text(v, cost_unit(run) or ""), cost_change
-        ),
+        figure("cost", "Cost", lambda run, v: words.cost_text(v, cost_unit(run)), cost_change),
         figure(
             "weeks_under_measures",
             "Weeks under measures",

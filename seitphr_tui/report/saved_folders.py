@@ -10,8 +10,8 @@ from typing import Generic, TypeVar
 from seitphr_tui import shell
 from seitphr_tui.errors import InputError, printable
 from seitphr_tui.report.comparison import Assumption
-from seitphr_tui.runs.run import Run
-from seitphr_tui.runs.storage.folder import load_run, run_folder
+from seitphr_tui.runs.run import Run, load_run
+from seitphr_tui.runs.storage.folder import run_folder
 from seitphr_tui.studies.folder import holds_study, load_study
 from seitphr_tui.studies.study import Study
 

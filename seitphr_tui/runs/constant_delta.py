@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from seitphr_tui.model.parameters import Model, initial_state
-from seitphr_tui.model.simulation import simulate_weeks, weekly_inputs
+from seitphr_tui.model.caps import ICU
+from seitphr_tui.model.measures import Measures
+from seitphr_tui.runs.plant import Plant
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.scenario.timeline import by_week
 
 _SCAN_POINTS = 201
 _PRECISION = 1e-7
@@ -16,16 +16,12 @@ def largest_constant_delta(scenario: Scenario) -> float | None:
 
     None if no δ does. The epidemic is the scenario's world, with its events.
     """
-    weeks, events = scenario.control.weeks, scenario.events
-    model = Model.of(scenario).with_severity(scenario.world.severity)
-    start = initial_state(scenario, model)
-    beds = np.array(by_week("icu_beds", scenario.capacity.icu_beds, events, 1, weeks))
-    factor = scenario.world.transmission * np.array(by_week("transmission", 1.0, events, 1, weeks))
-    beta, theta = factor[:, None, None] * model.beta, np.zeros((weeks, model.groups))
+    weeks = scenario.control.weeks
+    truth, idle = Plant(scenario).truth((), weeks), Measures.none(weeks, len(scenario.disease.pi_s))
 
     def holds(delta: float) -> bool:
-        icu = simulate_weeks(model, start, weekly_inputs(delta * beta, theta)).icu
-        return bool((icu <= beds[:, None]).all())
+        icu = truth.simulate(idle.replaced(factors=delta * idle.factors)).icu
+        return bool((icu <= truth.caps[ICU, :, None]).all())
 
     # A scan comes first because stricter is not always safer: it can delay the wave into an event.
     high = 1.0

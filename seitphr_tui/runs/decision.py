@@ -5,8 +5,8 @@ from typing import Any
 import msgspec
 
 from seitphr_tui.control.forecast import Belief, Forecast, Reason, Status
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.scenario.schema import StrategyName
 
 
 class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
@@ -17,7 +17,7 @@ class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
 
     week: int
     status: Status
-    strategy: StrategyName
+    strategy: str
     delta: float
     factors: Array  # (G, G) contact factors
     theta: Array  # (G,) tests per undetected person and day
@@ -34,6 +34,10 @@ class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
     forecast: Forecast | None = None  # these three only where the MPC was asked
     reason: Reason | None = None
     belief: Belief | None = None
+
+    @property
+    def measures(self) -> Measures:
+        return Measures(factors=self.factors[None], theta=self.theta[None])
 
     @property
     def icu_peak(self) -> float:

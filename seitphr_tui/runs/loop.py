@@ -7,16 +7,16 @@ from typing import Any
 import msgspec
 from numpy.typing import ArrayLike
 
-from seitphr_tui.control.controller import Controller, Override, Proposal
-from seitphr_tui.control.forecast import Forecast
+from seitphr_tui.control.controller import Controller, Override
+from seitphr_tui.control.forecast import Forecast, Reason, Status
 from seitphr_tui.errors import InputError
-from seitphr_tui.runs.advisor import Advisor, Progress, with_floor
 from seitphr_tui.runs.changes import validated_change
 from seitphr_tui.runs.decision import Decision
-from seitphr_tui.runs.manual import checked_factors, checked_theta
+from seitphr_tui.runs.manual import checked_measures
+from seitphr_tui.runs.planning import ControllerFactory, Progress, with_floor
+from seitphr_tui.runs.plant import Plant
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
-from seitphr_tui.runs.world import Measures, World
 from seitphr_tui.scenario.building import checked_scenario
 from seitphr_tui.scenario.limits import MAX_HORIZON, MAX_WEEKS
 from seitphr_tui.scenario.schema import Scenario
@@ -62,7 +62,7 @@ class ClosedLoop:
         weeks: int = 1,
     ) -> Forecast:
         """What `override` would lead to, recovery included; with no controls, what `step` would."""
-        return self._propose(self._override(delta, theta, factors, weeks))[1].forecast
+        return self._decide(self._override(delta, theta, factors, weeks))[2]
 
     def override(
         self,
@@ -99,19 +99,16 @@ class ClosedLoop:
 
     def _go_to(self, run: Run) -> None:
         self._run = run
-        self._world = World(run.current_scenario)
-        self._advisor = Advisor(self._world, self._progress)
+        self._plant = Plant(run.current_scenario)
+        self._controllers = ControllerFactory(self._plant, self._progress)
 
     def _override(self, delta: Any, theta: Any, factors: Any, weeks: Any) -> Override | None:
         self._refuse_if_finished()
         groups = len(self._run.scenario.population.groups)
         left = self._run.scenario.control.weeks - self.week + 1
-        manual = Override(
-            checked_factors(delta, factors, groups),
-            checked_theta(theta, groups),
-            _count("weeks", weeks, 1, min(left, MAX_HORIZON)),
-        )
-        return None if manual.factors is None and manual.theta is None else manual
+        given = checked_measures(groups, None, delta=delta, factors=factors, theta=theta)
+        weeks = _count("weeks", weeks, 1, min(left, MAX_HORIZON))
+        return Override(given, weeks) if given else None
 
     def _refuse_if_finished(self) -> None:
         if self.finished:
@@ -122,14 +119,12 @@ class ClosedLoop:
 
     def _step(self, manual: Override | None) -> Decision:
         self._refuse_if_finished()
-        controller, proposal = self._propose(manual)
-        forecast, run = proposal.forecast, self._run
-        rationed = manual is None or manual.theta is None
-        measures = Measures(forecast.factors[0], forecast.theta[0], proposal.status, rationed)
+        controller, status, forecast, reason = self._decide(manual)
+        run, rationed = self._run, manual is None or "theta" not in manual.given
         decision = msgspec.structs.replace(
-            self._world.step(run.decisions, measures),
+            self._plant.step(run.decisions, forecast[:1], status, rationed),
             forecast=forecast,
-            reason=proposal.reason,
+            reason=reason,
             belief=controller.estimate.belief(controller.briefing.model),
         )
         run = Run(run.scenario, (*run.decisions, decision), run.changes, "mpc", run.contact_floor)
@@ -138,12 +133,14 @@ class ClosedLoop:
         self._run = run
         return decision
 
-    def _propose(self, manual: Override | None) -> tuple[Controller, Proposal]:
+    def _decide(
+        self, manual: Override | None
+    ) -> tuple[Controller, Status, Forecast, Reason | None]:
         with one_blas_thread():
             self._run = with_floor(self._run, self._progress)
-            controller = self._advisor.controller(self._run, f"Planning week {self.week}")
+            controller = self._controllers.controller(self._run, f"Planning week {self.week}")
             earlier = [week.forecast for week in self._run.decisions[-2:] if week.forecast]
-            return controller, controller.propose(earlier, manual)
+            return controller, *controller.decide(earlier, manual)
 
 
 def _count(name: str, value: Any, low: int, high: int) -> int:

@@ -54,3 +54,12 @@ def checked_theta(theta: Any, groups: int, weeks: int | None = None) -> Array | 
         return None
     shapes = dict.fromkeys([(groups,), (groups,) if weeks is None else (weeks, groups)])
     return checked_array("theta", theta, MAX_THETA, *shapes)
+
+
+def checked_measures(groups: int, weeks: int | None, **given: Any) -> dict[str, Array]:
+    """The fields of `Measures` that were given, for one week or for each of `weeks`."""
+    fields = {
+        "factors": checked_factors(given["delta"], given["factors"], groups, weeks),
+        "theta": checked_theta(given["theta"], groups, weeks),
+    }
+    return {name: value for name, value in fields.items() if value is not None}

@@ -8,7 +8,8 @@ import numpy as np
 from seitphr_tui.errors import quoted
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.scenario.limits import MAX_THETA, MAX_WEEKS
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Scenario
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.structure import DAYS_PER_WEEK
 from seitphr_tui.tables.cells import Kind, is_total, plain
 from seitphr_tui.tables.numbers import number_readings
 from seitphr_tui.tables.table import Table, listed

@@ -7,8 +7,11 @@ import msgspec
 import numpy as np
 
 from seitphr_tui.control.forecast import Breach, find_breaches
+from seitphr_tui.model.caps import CAPS
+from seitphr_tui.model.parameters import Model
 from seitphr_tui.runs.decision import Decision
-from seitphr_tui.scenario.schema import P, S, Scenario
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.structure import ICU_ADMISSIONS, S
 
 NOTICEABLE_CUT = 0.005  # a smaller cut in contacts rounds to 0%
 NOTICEABLE_TESTS = 0.5  # a day
@@ -44,19 +47,16 @@ def is_under_measures(decision: Decision) -> bool:
 
 def breaches_in(decisions: Sequence[Decision]) -> tuple[Breach, ...]:
     """The caps that were really broken in these consecutive weeks."""
-    caps = np.array([(week.icu_cap, week.test_cap or np.inf) for week in decisions]).T
-    icu = np.array([week.icu for week in decisions])
-    tests = np.array([week.tests for week in decisions])
-    return find_breaches(decisions[0].week, icu, tests, caps)
+    caps = [[getattr(week, cap.field) or np.inf for week in decisions] for cap in CAPS]
+    loads = [[getattr(week, cap.name) for week in decisions] for cap in CAPS]
+    return find_breaches(decisions[0].week, np.array(loads), np.array(caps))
 
 
 def summarise(scenario: Scenario, decisions: Sequence[Decision]) -> Summary:
     if not decisions:
         return Summary()
-    size = scenario.population.size
+    model, states = Model.of(scenario), np.array([week.states for week in decisions])
     breaches = breaches_in(decisions)
-    totals = np.array([week.states for week in decisions]).sum(axis=2)
-    waiting = np.trapezoid(totals[:, :, P], axis=1).sum()
     return Summary(
         weeks=len(decisions),
         cost=sum(week.cost for week in decisions),
@@ -67,8 +67,8 @@ def summarise(scenario: Scenario, decisions: Sequence[Decision]) -> Summary:
         cap_held=not breaches,
         breaches=breaches,
         weeks_under_measures=sum(map(is_under_measures, decisions)),
-        total_infections=float(size * (totals[0, 0, S] - totals[-1, -1, S])),
-        icu_admissions=float(size * scenario.disease.rho * waiting),
+        total_infections=float(model.size * (states[0, 0, :, S] - states[-1, -1, :, S]).sum()),
+        icu_admissions=float(np.trapezoid(model.total(ICU_ADMISSIONS, states), axis=1).sum()),
         total_tests=float(np.trapezoid([week.tests for week in decisions], axis=1).sum()),
         infeasible_weeks=sum(week.status == "infeasible" for week in decisions),
         manual_weeks=sum(week.status == "manual" for week in decisions),

@@ -1,20 +1,18 @@
 """Whole runs in one call: closed loop, open loop, or under given controls."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from seitphr_tui.control.forecast import Status
-from seitphr_tui.model.parameters import Array
-from seitphr_tui.runs.advisor import Advisor, Progress, with_floor
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.loop import ClosedLoop
-from seitphr_tui.runs.manual import checked_factors, checked_theta
+from seitphr_tui.runs.manual import checked_measures
+from seitphr_tui.runs.planning import ControllerFactory, Progress, with_floor
+from seitphr_tui.runs.plant import Plant
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
-from seitphr_tui.runs.world import Measures, World
 from seitphr_tui.scenario.building import checked_scenario, open_loop_weeks
 from seitphr_tui.scenario.schema import Scenario
 
@@ -32,11 +30,9 @@ def solve_open_loop(scenario: Scenario, *, progress: Progress | None = None) -> 
     weeks = open_loop_weeks(checked_scenario(scenario))
     with one_blas_thread():
         run = with_floor(Run(scenario), progress)
-        controller = Advisor(World(scenario), progress).controller(run, f"Planning {weeks} weeks")
-        proposal = controller.propose_open_loop(weeks)
-    plan, status = proposal.forecast, proposal.status
-    decisions = _follow(scenario, zip(plan.factors, plan.theta, strict=True), status, rationed=True)
-    return replace(run, decisions=decisions, kind="open_loop")
+        controllers = ControllerFactory(Plant(scenario), progress)
+        status, plan = controllers.controller(run, f"Planning {weeks} weeks").plan_open_loop(weeks)
+    return replace(run, decisions=_follow(scenario, plan, status, rationed=True), kind="open_loop")
 
 
 def simulate(
@@ -52,21 +48,16 @@ def simulate(
     `delta`. Each may instead hold one such value for every week of the scenario.
     """
     groups, weeks = len(checked_scenario(scenario).population.groups), scenario.control.weeks
-    contacts = checked_factors(delta, factors, groups, weeks)
-    testing = checked_theta(theta, groups, weeks)
-    controls = zip(
-        np.ones((weeks, groups, groups)) if contacts is None else contacts,
-        np.zeros((weeks, groups)) if testing is None else testing,
-        strict=True,
-    )
-    return Run(scenario, _follow(scenario, controls, "manual", rationed=False), kind="simulation")
+    given = checked_measures(groups, weeks, delta=delta, factors=factors, theta=theta)
+    measures = Measures.none(weeks, groups).replaced(**given)
+    return Run(scenario, _follow(scenario, measures, "manual", rationed=False), kind="simulation")
 
 
 def _follow(
-    scenario: Scenario, controls: Iterable[tuple[Array, Array]], status: Status, rationed: bool
+    scenario: Scenario, measures: Measures, status: Status, rationed: bool
 ) -> tuple[Decision, ...]:
-    world = World(scenario)
+    plant = Plant(scenario)
     decisions: list[Decision] = []
-    for factors, theta in controls:
-        decisions.append(world.step(decisions, Measures(factors, theta, status, rationed)))
+    for week in range(len(measures)):
+        decisions.append(plant.step(decisions, measures[week : week + 1], status, rationed))
     return tuple(decisions)

@@ -10,6 +10,7 @@ from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.scenario import limits
 from seitphr_tui.scenario.keys import EVENT_KINDS, KEYS, NO_TESTS, STATE_KEYS, flatten
 from seitphr_tui.scenario.schema import Disease, Scenario
+from seitphr_tui.scenario.strategies import STRATEGIES
 
 Layer = tuple[str, Mapping[str, Any]]  # where the keys come from, and the keys
 
@@ -129,8 +130,8 @@ class _Draft:
                 "population.groups must name at least one group, and no group twice",
                 "population.groups",
             )
-        for key in ("population.shares", *_PI_KEYS, *STATE_KEYS):
-            if key in self.values and len(self.values[key]) != count:
+        for key in self.values:
+            if KEYS[key].by_group and len(self.values[key]) != count:
                 self._refuse(
                     f"{key} has {len(self.values[key])} entries, but population.groups names "
                     f"{count}. Give one entry per group",
@@ -229,9 +230,10 @@ class _Draft:
         mass_testing = self.values.get("control.mass_testing", True)
         if mass_testing and self.values["capacity.tests_per_week"] < 1:
             self._refuse(f"capacity.tests_per_week {NO_TESTS}", "capacity.tests_per_week")
-        if not mass_testing and self.values.get("control.strategy") == "testing":
+        strategy = self.values.get("control.strategy", "uniform")
+        if not (mass_testing or STRATEGIES[strategy].cuts_contacts):
             self._refuse(
-                'control.strategy = "testing" has nothing to decide while control.mass_testing '
+                f'control.strategy = "{strategy}" has nothing to decide while control.mass_testing '
                 "is false. Set it to true, or choose another strategy",
                 "control.strategy",
                 "control.mass_testing",

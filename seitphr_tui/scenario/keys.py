@@ -1,48 +1,21 @@
-"""Every scenario key with its parser, and the flat `table.key` form that files are merged in."""
+"""The schema's keys in the flat `table.key` form that files are merged in."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, get_type_hints
+
+import msgspec
 
 from seitphr_tui.errors import InputError, nearest, quoted
 from seitphr_tui.scenario import limits
-from seitphr_tui.scenario.schema import COMPARTMENTS, Event
-from seitphr_tui.scenario.values import Parser, array, choice, day, flag, number, text, whole
-
-_people = number(0, limits.MAX_POPULATION)
-_beds = number(1e-3, limits.MAX_POPULATION)
-_tests = number(0, 100 * limits.MAX_POPULATION)
-_fraction = number(0, 1)
-_rate = number(limits.MIN_RATE, limits.MAX_RATE)
-_factor = number(0.1, 10)
+from seitphr_tui.scenario.schema import Event, Key, Scenario, by_group, people
+from seitphr_tui.scenario.values import array, number
+from seitphr_tui.structure import COMPARTMENTS
 
 NO_TESTS = (
     "is below 1, so a single symptomatic case would break the test cap and force a lockdown. "
     "For no mass testing, set control.mass_testing = false"
 )
-
-
-def _per_group(entry: Parser) -> Parser:
-    return array(entry, limits.MAX_GROUPS)
-
-
-def _contact_floor(value: Any) -> float | str:
-    if str(value).strip().lower() == "auto":
-        return "auto"
-    try:
-        return _fraction(value)
-    except InputError:
-        raise InputError(f'must be "auto" or a number from 0 to 1, not {quoted(value)}') from None
-
-
-EVENT_KINDS = ("icu_beds", "tests_per_week", "transmission")
-EVENT_KEYS: dict[str, Parser] = {
-    "week": whole(1, limits.MAX_WEEKS + limits.MAX_LOOKAHEAD),
-    "icu_beds": _beds,
-    "tests_per_week": _tests,
-    "transmission": _factor,
-    "announced": flag,
-}
 
 
 def _event(table: Any) -> Event:
@@ -66,47 +39,29 @@ def _event(table: Any) -> Event:
     return Event(**fields)
 
 
-STATE_KEYS = tuple(f"initial.state.{compartment}" for compartment in COMPARTMENTS)
-RATE_NAMES = ("gamma", "eta_s", "eta_m", "eta_a", "tau_s", "tau_o", "rho", "sigma")
-
-KEYS: dict[str, Parser] = {
-    "name": text,
-    "start_date": day,
-    "population.size": number(limits.MIN_POPULATION, limits.MAX_POPULATION),
-    "population.groups": _per_group(text),
-    "population.shares": _per_group(number(limits.MIN_SHARE, 1)),
-    "transmission.beta": array(_per_group(number(0, 1e6)), limits.MAX_GROUPS, "row"),
-    "transmission.r0": number(0.01, limits.MAX_R0),
-    "disease.pi_s": _per_group(_fraction),
-    "disease.pi_m": _per_group(_fraction),
-    "disease.pi_a": _per_group(_fraction),
-    **{f"disease.{name}": _rate for name in RATE_NAMES},
-    "capacity.icu_beds": _beds,
-    "capacity.tests_per_week": _tests,
-    "initial.exposed": _people,
-    "initial.infectious": _people,
-    **{key: _per_group(_people) for key in STATE_KEYS},
-    "control.strategy": choice("uniform", "age", "testing"),
-    "control.horizon": whole(1, limits.MAX_HORIZON),
-    "control.lookahead": whole(0, limits.MAX_LOOKAHEAD),
-    "control.weeks": whole(1, limits.MAX_WEEKS),
-    "control.kappa": number(0, 1000),
-    "control.contact_floor": _contact_floor,
-    "control.mass_testing": flag,
-    "control.integrator": choice("rk4", "rk45"),
-    "control.feedback": choice("state", "reports"),
-    "control.learning": flag,
-    "control.caution": number(0, 10),
-    "world.transmission": _factor,
-    "world.severity": _factor,
-    "world.report_noise": _fraction,
-    "world.report_delay": whole(0, limits.MAX_REPORT_DELAY),
-    "world.seed": whole(0, 2**63 - 1),
-    "events": array(_event, limits.MAX_EVENTS),
-    "observed.dates": array(day, limits.MAX_OBSERVATIONS),
-    "observed.icu": array(_people, limits.MAX_OBSERVATIONS),
-    "observed.contact_level": number(0, 10),
+_STATE = {
+    f"initial.state.{name}": by_group(people, f"First day: {compartment.meaning}")
+    for name, compartment in COMPARTMENTS.items()
 }
+_R0 = Key(number(0.01, limits.MAX_R0), "People that one case infects at the outset")
+# The keys that are not plain fields, under the field that they lead to.
+_OTHER_KEYS = {
+    "transmission.beta": {"transmission.r0": _R0},
+    "initial.state": _STATE,
+    "events": {"events": Key(array(_event, limits.MAX_EVENTS), "Changes during the run")},
+}
+
+
+def _declared(table: type, prefix: str = "") -> Iterator[tuple[str, Key]]:
+    for name, hint in get_type_hints(table, include_extras=True).items():
+        if isinstance(hint, type) and issubclass(hint, msgspec.Struct):
+            yield from _declared(hint, f"{prefix}{name}.")
+        yield from ((prefix + name, key) for key in getattr(hint, "__metadata__", ()))
+        yield from _OTHER_KEYS.get(prefix + name, {}).items()
+
+
+KEYS, EVENT_KEYS, STATE_KEYS = dict(_declared(Scenario)), dict(_declared(Event)), tuple(_STATE)
+EVENT_KINDS = tuple(name for name in EVENT_KEYS if name not in ("week", "announced"))
 _TABLES = {key.rpartition(".")[0] for key in KEYS} - {""}
 _FILE_KEYS = ("format", "extends")
 

@@ -1,37 +1,61 @@
-"""The next-generation matrix in closed form. It lives here because `r0` rescales β on loading."""
+"""The flows' rates and the next-generation matrix. They lie here because `r0` rescales β."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seitphr_tui.scenario.schema import Disease
+from seitphr_tui.structure import FLOWS, FORCE, THETA, named
 
 Array = NDArray[np.float64]
 
+COURSES = ("pi_s", "pi_m", "pi_a")
+_NAMES = dict.fromkeys([*COURSES, *(name for flow in FLOWS for name in flow.rate)])
+PARAMETERS = {name: column for column, name in enumerate(_NAMES)}
+_USES = np.array([[name in flow.rate for name in PARAMETERS] for flow in FLOWS])
+_BY_THETA = np.array([THETA in flow.rate for flow in FLOWS])
+_INFECTED = np.array(named("infected"))
+_SOURCES = np.array([flow.source == _INFECTED for flow in FLOWS], dtype=float)
+_TARGETS = np.array([flow.target == _INFECTED for flow in FLOWS], dtype=float)
+# What each flow adds, at a rate of 1, to the matrix V of transitions among the infected.
+_TRANSITIONS = ((_SOURCES - _TARGETS)[:, :, None] * _SOURCES[:, None, :]).reshape(len(FLOWS), -1)
+[_INFECTION] = [place for place, flow in enumerate(FLOWS) if FORCE in flow.rate]
+_INFECTIOUS = np.isin(_INFECTED, named("infectious")).astype(float)
 
-def course_shares(disease: Disease) -> Array:
-    """π as (groups, 3): severe, mild and asymptomatic, each row scaled to sum to 1."""
-    pi = np.array([disease.pi_s, disease.pi_m, disease.pi_a]).T.copy()
-    scaled: Array = pi / pi.sum(axis=1, keepdims=True)
-    return scaled
+
+def parameter_table(disease: Disease) -> Array:
+    """(groups, PARAMETERS). The courses are scaled to sum to 1, and what varies in a run is 1."""
+    table = np.ones((len(disease.pi_s), len(PARAMETERS)))
+    for name, column in PARAMETERS.items():
+        if name not in (FORCE, THETA):
+            table[:, column] = getattr(disease, name)
+    table[:, : len(COURSES)] /= table[:, : len(COURSES)].sum(axis=1, keepdims=True)
+    return table
 
 
-def r_ngm(disease: Disease, pi: Array, beta: Array, susceptible: Array, theta: Array) -> Array:
+def flow_rates(parameters: Array) -> Array:
+    """(groups, FLOWS): the constant part of each flow's rate."""
+    return np.asarray(np.where(_USES, parameters[:, None, :], 1.0).prod(axis=2))
+
+
+def days_infected(rates: Array, theta: Array) -> Array:
+    """(..., groups, infected compartments): the days that a new case will spend in each."""
+    flows = rates * np.where(_BY_THETA, theta[..., None], 1.0)
+    transitions = (flows @ _TRANSITIONS).reshape(*theta.shape, len(_INFECTED), -1)
+    return np.asarray(np.linalg.solve(transitions, _TARGETS[_INFECTION]))
+
+
+def r_ngm(rates: Array, beta: Array, susceptible: Array, theta: Array) -> Array:
     """The spectral radius of the next-generation matrix, over any leading axes.
 
-    Only E receives new infections, so F·V⁻¹ has the non-zero eigenvalues of S_i β_ij D_j, with
-    D_j the days that a case of group j spends in the I and T compartments.
+    Only one compartment receives new infections, so F·V⁻¹ has the non-zero eigenvalues of
+    S_i β_ij D_j, with D_j the days for which a case of group j is infectious.
     """
-    eta = np.array([disease.eta_s, disease.eta_m, disease.eta_a])
-    tau = np.array([disease.tau_s, disease.tau_o, disease.tau_o])
-    rate = theta[..., None]
-    infectious_days = (pi * (1 + rate / tau) / (eta + rate)).sum(axis=-1)
+    infectious_days = days_infected(rates, theta) @ _INFECTIOUS
     matrix = susceptible[..., :, None] * beta * infectious_days[..., None, :]
-    radius: Array = np.abs(np.linalg.eigvals(matrix)).max(axis=-1)
-    return radius
+    return np.asarray(np.abs(np.linalg.eigvals(matrix)).max(axis=-1))
 
 
 def basic_reproduction_number(disease: Disease, beta: object, shares: object) -> float:
     """R₀: R_NGM with everyone susceptible and no measures."""
-    sizes = np.array(shares, dtype=float)
-    matrix = np.array(beta, dtype=float)
-    return float(r_ngm(disease, course_shares(disease), matrix, sizes / sizes.sum(), 0 * sizes))
+    sizes, rates = np.array(shares, dtype=float), flow_rates(parameter_table(disease))
+    return float(r_ngm(rates, np.array(beta, dtype=float), sizes / sizes.sum(), 0 * sizes))

@@ -1,108 +1,164 @@
-"""The scenario: one immutable struct per table of a scenario file, with the same names."""
+"""Every scenario key, declared once: its type, default, limits and meaning.
 
+There is one immutable struct per table of a scenario file, with the same names.
+"""
+
+from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import msgspec
 
+from seitphr_tui.scenario import limits
+from seitphr_tui.scenario.strategies import STRATEGIES, StrategyInfo
+from seitphr_tui.scenario.values import (
+    Parser,
+    array,
+    choice,
+    day,
+    flag,
+    fraction_or_auto,
+    number,
+    text,
+    whole,
+)
+
 Vector = tuple[float, ...]
 Matrix = tuple[Vector, ...]
-StrategyName = Literal["uniform", "age", "testing"]
 IntegratorName = Literal["rk4", "rk45"]
 
-COMPARTMENTS = ("S", "E", "IS", "IM", "IA", "TS", "TO", "P", "H", "RU", "RK")
-S, E, IS, IM, IA, TS, TO, P, H, RU, RK = range(len(COMPARTMENTS))
-DAYS_PER_WEEK = 7
+
+@dataclass(frozen=True)
+class Key:
+    parse: Parser
+    meaning: str
+    by_group: bool = False
+
+    def __call__(self, value: Any) -> Any:
+        return self.parse(value)
 
 
-class Table(msgspec.Struct, frozen=True):
-    """Base of the tables."""
+def by_group(entry: Parser, meaning: str) -> Key:
+    return Key(array(entry, limits.MAX_GROUPS), meaning, by_group=True)
 
 
-class Population(Table, frozen=True):
-    size: float
-    groups: tuple[str, ...]
-    shares: Vector
+def _rate(meaning: str) -> Key:
+    return Key(number(limits.MIN_RATE, limits.MAX_RATE), f"Rate a day {meaning}")
 
 
-class Transmission(Table, frozen=True):
-    beta: Matrix  # beta[i][j]: group j infects group i; already rescaled if the file gave r0
+people = number(0, limits.MAX_POPULATION)
+_beds = number(1e-3, limits.MAX_POPULATION)
+_supply = number(0, 100 * limits.MAX_POPULATION)
+_fraction = number(0, 1)
+_factor = number(0.1, 10)
+_matrix = array(array(number(0, 1e6), limits.MAX_GROUPS), limits.MAX_GROUPS, "row")
 
 
-class Disease(Table, frozen=True):
-    pi_s: Vector
-    pi_m: Vector
-    pi_a: Vector
-    gamma: float
-    eta_s: float
-    eta_m: float
-    eta_a: float
-    tau_s: float
-    tau_o: float
-    rho: float
-    sigma: float
+class Population(msgspec.Struct, frozen=True):
+    size: Annotated[float, Key(number(limits.MIN_POPULATION, limits.MAX_POPULATION), "People")]
+    groups: Annotated[tuple[str, ...], by_group(text, "Groups")]
+    shares: Annotated[Vector, by_group(number(limits.MIN_SHARE, 1), "Each group's share of people")]
 
 
-class Capacity(Table, frozen=True):
-    icu_beds: float
-    tests_per_week: float
+class Transmission(msgspec.Struct, frozen=True):
+    # Already rescaled, if the file gave r0.
+    beta: Annotated[Matrix, Key(_matrix, "Rate a day at which a column's group infects a row's")]
 
 
-class Initial(Table, frozen=True):
+class Disease(msgspec.Struct, frozen=True):
+    pi_s: Annotated[Vector, by_group(_fraction, "Share of cases that need intensive care")]
+    pi_m: Annotated[Vector, by_group(_fraction, "Share of cases that are mild")]
+    pi_a: Annotated[Vector, by_group(_fraction, "Share of cases with no symptoms")]
+    gamma: Annotated[float, _rate("of becoming infectious")]
+    eta_s: Annotated[float, _rate("at which severe cases are isolated")]
+    eta_m: Annotated[float, _rate("at which mild cases are isolated")]
+    eta_a: Annotated[float, _rate("at which cases with no symptoms recover")]
+    tau_s: Annotated[float, _rate("from test to isolation, severe cases")]
+    tau_o: Annotated[float, _rate("from test to isolation, other cases")]
+    rho: Annotated[float, _rate("from isolation to intensive care")]
+    sigma: Annotated[float, _rate("of leaving intensive care")]
+
+
+class Capacity(msgspec.Struct, frozen=True):
+    icu_beds: Annotated[float, Key(_beds, "ICU beds for the epidemic")]
+    tests_per_week: Annotated[float, Key(_supply, "Tests a week")]
+
+
+class Initial(msgspec.Struct, frozen=True):
     """Either a count of exposed and infectious people, or people by compartment and group."""
 
-    exposed: float | None = None
-    infectious: float | None = None
+    exposed: Annotated[float | None, Key(people, "Not yet infectious on the first day")] = None
+    infectious: Annotated[float | None, Key(people, "Infectious on the first day")] = None
     state: dict[str, Vector] | None = None
 
 
-class Control(Table, frozen=True):
-    strategy: StrategyName = "uniform"
-    horizon: int = 12
-    lookahead: int = 0
-    weeks: int = 104
-    kappa: float = 1e-5
-    contact_floor: float | Literal["auto"] = "auto"
-    mass_testing: bool = True
-    integrator: IntegratorName = "rk4"
-    feedback: Literal["state", "reports"] = "state"
-    learning: bool = True
-    caution: float = 3.0
+class Control(msgspec.Struct, frozen=True):
+    strategy: Annotated[str, Key(choice(*STRATEGIES), "What may be decided")] = "uniform"
+    horizon: Annotated[int, Key(whole(1, limits.MAX_HORIZON), "Weeks planned one by one")] = 12
+    lookahead: Annotated[
+        int, Key(whole(0, limits.MAX_LOOKAHEAD), "Weeks seen in all; 0 is the horizon alone")
+    ] = 0
+    weeks: Annotated[int, Key(whole(1, limits.MAX_WEEKS), "Length of the run, in weeks")] = 104
+    kappa: Annotated[float, Key(number(0, 1000), "Weight of testing in the cost")] = 1e-5
+    contact_floor: Annotated[
+        float | Literal["auto"], Key(fraction_or_auto, "Lowest contact factor allowed")
+    ] = "auto"
+    mass_testing: Annotated[bool, Key(flag, "Whether people with no symptoms are tested")] = True
+    integrator: Annotated[
+        IntegratorName, Key(choice("rk4", "rk45"), "What the controller predicts with")
+    ] = "rk4"
+    feedback: Annotated[
+        Literal["state", "reports"], Key(choice("state", "reports"), "What the controller sees")
+    ] = "state"
+    learning: Annotated[bool, Key(flag, "Whether the controller corrects its model")] = True
+    caution: Annotated[float, Key(number(0, 10), "Margin kept against uncertainty")] = 3.0
+
+    @property
+    def info(self) -> StrategyInfo:
+        return STRATEGIES[self.strategy]
 
     @property
     def caps_tests(self) -> bool:
-        return self.mass_testing and self.strategy != "testing"
+        return self.mass_testing and self.info.cuts_contacts
 
 
-class World(Table, frozen=True):
-    transmission: float = 1.0
-    severity: float = 1.0
-    report_noise: float = 0.0
-    report_delay: int = 0
-    seed: int = 0
+class World(msgspec.Struct, frozen=True):
+    transmission: Annotated[float, Key(_factor, "True transmission, over the controller's")] = 1.0
+    severity: Annotated[float, Key(_factor, "True severity, over the controller's")] = 1.0
+    report_noise: Annotated[float, Key(_fraction, "Relative error of a daily report")] = 0.0
+    report_delay: Annotated[
+        int, Key(whole(0, limits.MAX_REPORT_DELAY), "Days by which reports are late")
+    ] = 0
+    seed: Annotated[int, Key(whole(0, 2**63 - 1), "Seed of the reports' errors")] = 0
 
 
-class Event(Table, frozen=True):
-    week: int
-    icu_beds: float | None = None
-    tests_per_week: float | None = None
-    transmission: float | None = None
-    announced: bool = False
+class Event(msgspec.Struct, frozen=True):
+    week: Annotated[int, Key(whole(1, limits.MAX_WEEKS + limits.MAX_LOOKAHEAD), "From week")]
+    icu_beds: Annotated[float | None, Key(_beds, "ICU beds")] = None
+    tests_per_week: Annotated[float | None, Key(_supply, "Tests a week")] = None
+    transmission: Annotated[float | None, Key(_factor, "Factor on transmission")] = None
+    announced: Annotated[bool, Key(flag, "Whether the controller sees it coming")] = False
 
 
-class Observed(Table, frozen=True):
+class Observed(msgspec.Struct, frozen=True):
     """What was seen before the run starts: the ICU series behind a fitted state."""
 
-    dates: tuple[date, ...] = ()
-    icu: Vector = ()
-    contact_level: float | None = None
+    dates: Annotated[
+        tuple[date, ...], Key(array(day, limits.MAX_OBSERVATIONS), "Days of observed ICU occupancy")
+    ] = ()
+    icu: Annotated[
+        Vector, Key(array(people, limits.MAX_OBSERVATIONS), "ICU occupancy on those days")
+    ] = ()
+    contact_level: Annotated[
+        float | None, Key(number(0, 10), "Contact factor just before the first day")
+    ] = None
 
 
-class Scenario(Table, frozen=True, kw_only=True):
+class Scenario(msgspec.Struct, frozen=True, kw_only=True):
     """A whole, valid set of assumptions. Make one with `load_scenario`."""
 
-    name: str
-    start_date: date | None = None
+    name: Annotated[str, Key(text, "Scenario")]
+    start_date: Annotated[date | None, Key(day, "First day")] = None
     population: Population
     transmission: Transmission
     disease: Disease

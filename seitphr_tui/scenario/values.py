@@ -115,3 +115,12 @@ def array(entry: Parser, longest: int, noun: str = "entry") -> Parser:
         return tuple(parsed)
 
     return parse
+
+
+def fraction_or_auto(value: Any) -> float | str:
+    if str(value).strip().lower() == "auto":
+        return "auto"
+    try:
+        return number(0, 1)(value)
+    except InputError:
+        raise InputError(f'must be "auto" or a number from 0 to 1, not {quoted(value)}') from None

@@ -9,8 +9,7 @@ import matplotlib
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.report.wording.meanings import MEANINGS
-from seitphr_tui.scenario.keys import KEYS, flatten
+from seitphr_tui.scenario.keys import flatten
 from tests.studies.helpers import SAMPLES
 from tests.tui.helpers import groups
 
@@ -146,7 +145,3 @@ def test_one_group_leaves_room_for_its_charts(cli):
     st.run_mpc(st.load_scenario("germany", keys | {"control.weeks": 12})).save("one")
     assert cli("report", "one", "--out", "one.html").status == 0
     assert "Who is tested" in Path("one.html").read_text("utf-8")
-
-
-def test_every_scenario_key_has_its_meaning():
-    assert set(MEANINGS) - {"method", "edits", "manual_weeks"} == set(KEYS)

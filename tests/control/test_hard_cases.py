@@ -3,7 +3,6 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.control.solvers import working_set
-from seitphr_tui.control.solvers.subproblem import Outcome
 from seitphr_tui.report.wording import words
 from seitphr_tui.scenario.building import changed
 from tests import random_scenarios
@@ -104,7 +103,7 @@ def test_nobody_infected_needs_no_measures():
 def test_a_useless_solver_still_gives_a_plan_that_holds_the_caps(monkeypatch, claims_success):
     def useless(subproblem, *_):
         multipliers = 0 * subproblem.constraints(subproblem.start)
-        return Outcome(subproblem.upper.clip(max=1e3), multipliers, claims_success)
+        return subproblem.answer(subproblem.upper.clip(max=1e3), multipliers, claims_success)
 
     monkeypatch.setattr(working_set, "solve_with_slsqp", useless)
     monkeypatch.setattr(working_set, "solve_with_sqp", useless)
@@ -116,9 +115,9 @@ def test_a_useless_solver_still_gives_a_plan_that_holds_the_caps(monkeypatch, cl
 def test_mpc_uses_slsqp_and_the_chosen_integrator(monkeypatch):
     stages, real = set(), working_set.solve_with_slsqp
 
-    def spy(subproblem, tolerance):
-        stages.add(len(subproblem.trajectory.tableau))
-        return real(subproblem, tolerance)
+    def spy(subproblem, *rest):
+        stages.add(len(subproblem.plan.trajectory.tableau))
+        return real(subproblem, *rest)
 
     monkeypatch.setattr(working_set, "solve_with_slsqp", spy)
     for integrator, expected in (("rk4", 4), ("rk45", 6)):

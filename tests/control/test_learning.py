@@ -6,7 +6,7 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.control.estimation.kalman_filter import report_noise
-from seitphr_tui.runs.world import World
+from seitphr_tui.runs.plant import Plant
 from seitphr_tui.scenario import schema
 
 REPORTS = {"control.feedback": "reports", "world.report_noise": 0.05, "world.report_delay": 3}
@@ -99,7 +99,7 @@ def test_nothing_of_the_world_is_within_the_controllers_reach():
     secrets = {"world.transmission": 1.0123, "world.severity": 1.0456}
     events = [{"week": 2, "transmission": 1.0789, "icu_beds": 9000}, {"week": 9, "icu_beds": 777}]
     run = run_germany(REPORTS | secrets | {"events": events}, weeks=3)
-    world = World(run.scenario)
+    world = Plant(run.scenario)
     feedback = world.feedback(run.decisions)
 
     def reachable(value):
@@ -125,3 +125,9 @@ def test_an_announced_loss_of_beds_is_met_in_time():
     assert [week.icu_cap for week in run.decisions[30:32]] == [10_000, 8000]
     assert run.summary.cap_held
     assert run.icu[7 * 31 :].max() == pytest.approx(8000, rel=1e-3)
+
+
+@pytest.mark.parametrize("keys", [{}, REPORTS], ids=["state", "reports"])
+def test_an_announced_change_in_transmission_is_not_learnt_a_second_time(keys):
+    run = run_germany(keys | {"events": [{"week": 4, "transmission": 1.4, "announced": True}]}, 12)
+    assert run.decisions[-1].belief.transmission == pytest.approx(1, abs=0.03 if keys else 1e-6)

@@ -1,4 +1,13 @@
-"""Costs for `germany`, against those found by CasADi with IPOPT, or by plain SLSQP."""
+"""Costs for `germany` over 104 weeks, with a one-day RK4 step, against figures found elsewhere.
+
+None comes from this package or from the paper, which prints no costs. They were computed with
+separate programs for the same problem:
+
+- Multiple shooting with CasADi and IPOPT, and plain single shooting with SciPy's SLSQP, agree
+  within 0.01% on the open loops, on `uniform` at K = 3 and 12, and on `age` at K = 12. do-mpc
+  gives the figure for `uniform` at K = 12 as well.
+- The other horizons and the two look-aheads rest on that SLSQP program alone.
+"""
 
 import numpy as np
 import pytest

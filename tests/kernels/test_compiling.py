@@ -28,7 +28,7 @@ def test_an_edit_to_any_kernel_file_changes_the_cache_folder(tmp_path, monkeypat
     monkeypatch.setattr(compiling, "__file__", str(copy / "compiling.py"))
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     before = compiling._cache_folder()
-    with (copy / "seitphr.py").open("a") as source:
+    with (copy / "equations.py").open("a") as source:
         source.write("\n")
     assert compiling._cache_folder() != before
 

@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from seitphr_tui.kernels.differences import PERTURBATION
+from seitphr_tui.kernels.equations import right_hand_side
 from seitphr_tui.kernels.lanes import LANES
-from seitphr_tui.kernels.seitphr import right_hand_side
-from seitphr_tui.model.simulation import simulate_weeks, weekly_inputs
+from seitphr_tui.model.simulation import simulate_weeks
+from seitphr_tui.structure import FLOWS
 from tests import reference
 from tests.kernels.test_integration import case
 
@@ -39,7 +40,7 @@ def complex_step(scenario, start, inputs, change):
 def test_matches_a_complex_step_derivative(integrator):
     scenario, model, start, betas, thetas = case(4, GROUPS, WEEKS, **{"initial.exposed": 2e6})
     random = np.random.default_rng(0)
-    inputs = weekly_inputs(betas, thetas)
+    inputs = model.inputs(betas, thetas)
     directions = np.vstack([random.uniform(0, 1, 12), np.eye(12)[[1, 3, 10]]])
     transmission = random.uniform(0.8, 1.3, WEEKS)
     # More than one tile, a last tile that is not full, and blocks of several weeks.
@@ -73,7 +74,7 @@ def test_lanes_compile_to_vector_instructions():
 
     def packed_multiplications(*lanes):
         x, inputs, infectious, out = (np.ones((rows, *lanes)) for rows in (11, 2, 1, 11))
-        call(x, inputs, np.ones(11), infectious, out)
+        call(x, inputs, np.ones(len(FLOWS)), infectious, out)
         assembly = call.inspect_asm(call.signatures[-1])
         return len(re.findall(r"mulpd|fn?m(?:add|sub)\d+pd|fm(?:ul|la)[^\n]*\.2d", assembly))
 

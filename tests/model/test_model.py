@@ -4,10 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as some
 
 import seitphr_tui as st
+from seitphr_tui import structure
 from seitphr_tui.model.parameters import Model, initial_state
-from seitphr_tui.scenario.schema import IA, IS, TO, E, S
+from seitphr_tui.scenario.building import changed
+from seitphr_tui.structure import E, S
 from tests import reference
 from tests.kernels.test_integration import case
+
+IS, IA, TO = structure.positions("IS", "IA", "TO")
 
 
 @given(seed=some.integers(0, 1000), groups=some.integers(1, 6))
@@ -51,3 +55,25 @@ def test_the_start_is_spread_by_group_and_by_course(germany):
 def test_severity_takes_its_cases_from_the_asymptomatic(germany):
     pi = Model.of(germany).with_severity(2).pi
     np.testing.assert_allclose(pi[2], [0.0604, 0.2512, 0.6884])
+
+
+@pytest.mark.parametrize("name", reference.QUANTITIES)
+def test_each_measured_quantity_is_that_of_the_independent_model(name):
+    scenario, model, *_ = case(0, 3, 1)
+    states = np.random.default_rng(1).uniform(0.01, 0.1, (5, 3, 11))
+    expected = reference.quantities(scenario, states)[name]
+    np.testing.assert_allclose(model.by_group(getattr(structure, name), states), expected)
+
+
+def test_a_decision_records_what_the_independent_model_measures():
+    scenario, _, start, betas, thetas = case(5, 3, 4, **{"initial.exposed": 3e6})
+    scenario = changed(scenario, {"control.weeks": 4})
+    week = st.simulate(scenario, delta=0.8, theta=thetas).decisions[-1]
+    betas[:] = 0.8 * np.array(scenario.transmission.beta)
+    measured = reference.quantities(
+        scenario, reference.simulate(scenario, start, betas, thetas)[-1]
+    )
+    reported = [measured[name].sum(axis=1)[1:] for name in ("ICU_OCCUPANCY", "DETECTED_CASES")]
+    np.testing.assert_allclose(week.reports.T, reported, rtol=1e-6)
+    undetected = np.trapezoid(measured["UNDETECTED"], axis=0) / 7
+    np.testing.assert_allclose(week.mass_tests, thetas[-1] * undetected, rtol=1e-6)

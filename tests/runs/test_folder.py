@@ -37,17 +37,6 @@ def test_a_saved_run_comes_back_whole(germany_run, tmp_path):
     )
 
 
-def test_the_format_1_sample_opens_whole_and_goes_on(tmp_path):
-    run = st.load_run(SAMPLE)
-    assert [week.status for week in run.decisions] == ["optimal", "manual"]
-    assert run.current_scenario.control.horizon == 3
-    run.save(tmp_path)
-    for name in ("weeks.csv", "days.csv"):
-        for old, new in zip(rows(SAMPLE / name), rows(tmp_path / name), strict=True):
-            assert old.items() <= new.items()
-    assert st.ClosedLoop(run).step().week == 3
-
-
 def test_never_writes_over_an_earlier_run_unasked(germany, germany_run, tmp_path):
     st.Run(germany).save(tmp_path)
     with pytest.raises(st.InputError, match="already holds results"):

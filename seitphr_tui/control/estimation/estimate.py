@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seitphr_tui.control.forecast import Belief
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.model.simulation import Trajectory, simulate_weeks, weekly_inputs
+from seitphr_tui.model.simulation import Trajectory, simulate_measures
 from seitphr_tui.scenario.schema import IntegratorName
 
 TRANSMISSION, SEVERITY = -2, -1
@@ -43,17 +44,11 @@ class Estimate:
         return error
 
     def simulate(
-        self,
-        model: Model,
-        factors: Array,
-        theta: Array,
-        announced: Array,
-        integrator: IntegratorName = "rk4",
+        self, model: Model, measures: Measures, announced: Array, integrator: IntegratorName = "rk4"
     ) -> Trajectory:
-        """Weeks of controls from this state, under the announced factors on β and our own."""
-        beta = factors * model.beta * (self.transmission * announced)[:, None, None]
-        inputs = weekly_inputs(beta, theta)
-        return simulate_weeks(model.with_severity(self.severity), self.state, inputs, integrator)
+        """Weeks of measures from this state, under the announced factors on β and our own."""
+        believed, transmission = model.with_severity(self.severity), self.transmission * announced
+        return simulate_measures(believed, self.state, measures, transmission, integrator)
 
     def belief(self, model: Model) -> Belief:
         deviations = np.zeros(2) if self.root is None else np.linalg.norm(self.root[-2:], axis=1)

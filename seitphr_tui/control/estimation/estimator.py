@@ -6,7 +6,7 @@ from seitphr_tui.control.briefing import Briefing, PastWeek, ReportFeedback, Sta
 from seitphr_tui.control.estimation.estimate import Estimate
 from seitphr_tui.control.estimation.kalman_filter import filter_week, first_estimate, report_noise
 from seitphr_tui.control.estimation.state_learner import learn_from_week
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.structure import DAYS_PER_WEEK
 
 
 class Estimator:

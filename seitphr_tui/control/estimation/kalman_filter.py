@@ -13,7 +13,7 @@ from seitphr_tui.control.estimation.estimate import SEVERITY, TRANSMISSION, Esti
 from seitphr_tui.control.estimation.regression import Posterior, fit_logs, slopes
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.model.simulation import Trajectory
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK, E, H, P
+from seitphr_tui.structure import DAYS_PER_WEEK, DETECTED_CASES, tagged
 
 # Deviations of the logarithms of: transmission, severity, those still to reach isolation, and
 # those in or on their way to intensive care.
@@ -39,11 +39,11 @@ def filter_week(
     """From the start of a week to its end, given the reports of none, some or all of its days."""
 
     def simulate(start: Estimate) -> Trajectory:
-        return start.simulate(model, week.factors[None], week.theta[None], announced)
+        return start.simulate(model, week.measures, week.transmission)
 
     def predict(error: Array) -> Array:
         days = simulate(estimate.off_by(error)).states[1 : len(reports) + 1]
-        return np.append(model.icu(days), model.detected_cases(days))
+        return np.append(model.icu(days), model.total(DETECTED_CASES, days))
 
     def prior(change: Sequence[float]) -> Array:
         assert estimate.root is not None
@@ -56,7 +56,6 @@ def filter_week(
         observed, mean = reports.T.ravel(), estimate.no_error
         return fit_logs(predict, observed, noise, mean, prior(change), _NOBODY, tolerance=1.0)
 
-    announced = np.array([week.transmission])
     if len(reports) == 0:
         start = estimate.off_by(estimate.no_error, prior(_WEEKLY_DRIFT))
     else:
@@ -98,5 +97,5 @@ def _errors(estimate: Estimate, deviations: Sequence[float]) -> Array:
     root = np.zeros((len(estimate.no_error), 4))
     root[TRANSMISSION, 0] = root[SEVERITY, 1] = 1
     by_compartment = root[:TRANSMISSION].reshape(*estimate.state.shape, 4)
-    by_compartment[:, E:P, 2] = by_compartment[:, P : H + 1, 3] = 1
+    by_compartment[:, tagged("infected"), 2] = by_compartment[:, tagged("in care"), 3] = 1
     return np.asarray((root * deviations)[:, np.flatnonzero(np.array(deviations))])

@@ -6,8 +6,9 @@ from seitphr_tui.control.briefing import PastWeek
 from seitphr_tui.control.estimation.estimate import SEVERITY, TRANSMISSION, Estimate
 from seitphr_tui.control.estimation.regression import fit_logs
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.scenario.schema import IS, E
+from seitphr_tui.structure import positions
 
+_MARKERS = positions("E", "IS")
 _PRIOR_DEVIATION = 0.5
 _MEASUREMENT_ERROR = 1e-6  # the state is exact; this is room for the integrator
 _NOBODY = 1e-30
@@ -20,11 +21,11 @@ def learn_from_week(model: Model, before: Estimate, week: PastWeek, state: Array
 
     def markers(end: Array) -> Array:
         """The exposed tell of transmission, and the severe among the infectious of severity."""
-        return np.asarray(end[:, [E, IS]].sum(axis=0))
+        return np.asarray(end[:, _MARKERS].sum(axis=0))
 
     def end_of_week(estimate: Estimate) -> Array:
-        controls = week.factors[None], week.theta[None], np.array([week.transmission])
-        return np.asarray(estimate.simulate(model, *controls, "rk45").states[-1])
+        trajectory = estimate.simulate(model, week.measures, week.transmission, "rk45")
+        return np.asarray(trajectory.states[-1])
 
     surprise = before.no_error
     expected = end_of_week(before)

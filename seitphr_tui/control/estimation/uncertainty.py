@@ -4,9 +4,11 @@ import numpy as np
 
 from seitphr_tui.control.estimation.estimate import Estimate
 from seitphr_tui.control.estimation.regression import slopes
+from seitphr_tui.model.caps import CAPS, ICU, TESTS
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.model.simulation import ICU, SAMPLES, TESTS
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.model.simulation import SAMPLES
+from seitphr_tui.structure import DAYS_PER_WEEK, THETA
 
 # Beyond this lead, later decisions can correct an error before it reaches intensive care.
 _DAYS_TO_CORRECT = 28
@@ -14,21 +16,23 @@ _LARGEST_MARGIN = 0.6
 _BAND_DEVIATIONS = 1.96
 _LARGEST_DEVIATION = 2.0
 _NOBODY = 1e-9  # people
+_UNCERTAIN = [tuple(term for term in cap.quantity if THETA not in term) for cap in CAPS]
 
 
 def deviations(
-    model: Model, estimate: Estimate, factors: Array, theta: Array, announced: Array
+    model: Model, estimate: Estimate, measures: Measures, announced: Array
 ) -> tuple[Array, Array]:
-    """ICU occupancy and symptomatic tests under a plan, as (2, days): values and log deviations."""
+    """The loads under a plan, mass tests apart, as (CAPS, days): values and log deviations."""
     assert estimate.root is not None
 
     def log_loads(error: Array) -> Array:
-        states = estimate.off_by(error).simulate(model, factors, theta, announced).states
-        return np.log(np.append(model.icu(states), model.symptomatic_tests(states)) + _NOBODY)
+        states = estimate.off_by(error).simulate(model, measures, announced).states
+        return np.log(np.concatenate([model.total(each, states) for each in _UNCERTAIN]) + _NOBODY)
 
     expected = log_loads(estimate.no_error)
     spread = np.linalg.norm(slopes(log_loads, estimate.no_error, expected, estimate.root), axis=1)
-    return np.exp(expected).reshape(2, -1), np.minimum(spread, _LARGEST_DEVIATION).reshape(2, -1)
+    shape = len(CAPS), -1
+    return np.exp(expected).reshape(shape), np.minimum(spread, _LARGEST_DEVIATION).reshape(shape)
 
 
 def icu_band(icu: Array, deviation: Array) -> Array:
@@ -36,7 +40,7 @@ def icu_band(icu: Array, deviation: Array) -> Array:
 
 
 def margins(loads: Array, deviation: Array, caps: Array, caution: float) -> Array:
-    """(2, weeks, 8): the share of each cap to leave free, `caution` deviations wide."""
+    """(CAPS, weeks, 8): the share of each cap to leave free, `caution` deviations wide."""
     days = DAYS_PER_WEEK * np.arange(caps.shape[1])[:, None] + np.arange(SAMPLES)
     margin = 1 - np.exp(
         -caution * deviation[:, np.minimum(days, _DAYS_TO_CORRECT).clip(max=days.max())]

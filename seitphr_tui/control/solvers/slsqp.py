@@ -1,14 +1,17 @@
 """The default solver: SciPy's SLSQP."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import minimize
 
-from seitphr_tui.control.solvers.subproblem import Outcome, Subproblem
+from seitphr_tui.control.problem.problem import Plan
+from seitphr_tui.control.solvers.subproblem import Subproblem
 
 _MAX_ITERATIONS = 100
 
 
-def solve_with_slsqp(subproblem: Subproblem, tolerance: float) -> Outcome:
+def solve_with_slsqp(subproblem: Subproblem, tolerance: float, _tick: Callable[[], None]) -> Plan:
     result = minimize(
         subproblem.objective,
         subproblem.start,
@@ -19,5 +22,5 @@ def solve_with_slsqp(subproblem: Subproblem, tolerance: float) -> Outcome:
         options={"ftol": tolerance, "maxiter": _MAX_ITERATIONS},
     )
     if not (np.isfinite(result.x).all() and np.isfinite(result.multipliers).all()):
-        return Outcome(subproblem.start, np.zeros(len(result.multipliers)), False)
-    return Outcome(result.x, result.multipliers, bool(result.success))
+        return subproblem.answer(subproblem.start, np.zeros(len(result.multipliers)), False)
+    return subproblem.answer(result.x, result.multipliers, bool(result.success))

@@ -9,7 +9,8 @@ from collections.abc import Callable
 import daqp
 import numpy as np
 
-from seitphr_tui.control.solvers.subproblem import Outcome, Subproblem
+from seitphr_tui.control.problem.problem import Plan
+from seitphr_tui.control.solvers.subproblem import Subproblem
 from seitphr_tui.model.parameters import Array
 
 _MAX_ITERATIONS = 60
@@ -27,7 +28,7 @@ _DAMPING = 0.2
 _MOST_VARIABLES_FOR_BFGS = 160
 
 
-def solve_with_sqp(subproblem: Subproblem, tolerance: float, report: Callable[[], None]) -> Outcome:
+def solve_with_sqp(subproblem: Subproblem, tolerance: float, tick: Callable[[], None]) -> Plan:
     point = _Point(subproblem, subproblem.start)
     size = len(point.x)
     hessian = np.eye(size)
@@ -38,7 +39,7 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, report: Callable[[]
     converged = False
     gradient, jacobian = subproblem.gradient(point.x), subproblem.jacobian(point.x)
     for _ in range(_MAX_ITERATIONS):
-        report()
+        tick()
         found = _quadratic_step(point, hessian, gradient, jacobian, duals)
         if found is None:
             break
@@ -60,7 +61,7 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, report: Callable[[]
         update(hessian, better.x - point.x, gradient - multipliers @ jacobian - old_slope)
         point = better
     point = _restored(point, duals)
-    return Outcome(point.x, multipliers, converged and point.violations.max() <= _FEASIBLE)
+    return subproblem.answer(point.x, multipliers, converged and point.worst <= _FEASIBLE)
 
 
 class _Point:
@@ -68,6 +69,7 @@ class _Point:
         self.subproblem, self.x = subproblem, x
         self.objective, self.constraints = subproblem.objective(x), subproblem.constraints(x)
         self.violations = np.maximum(-self.constraints, 0)
+        self.worst = float(self.violations.max(initial=0.0))
 
     def moved(self, step: Array) -> "_Point":
         return _Point(self.subproblem, self.x + step)
@@ -80,7 +82,7 @@ def _quadratic_step(
     subproblem = point.subproblem
     upper = np.append(subproblem.upper - point.x, np.full(len(jacobian), 1e30))
     # DAQP's tolerance is on rows of length 1, and a scarce test cap makes for very steep rows.
-    sharp = min(_FEASIBLE / max(np.abs(jacobian).max(), 1.0), _LOOSE)
+    sharp = min(_FEASIBLE / np.abs(jacobian).max(initial=1.0), _LOOSE)
     for kept, tolerance in ((0.0, sharp), (0.0, _LOOSE), (0.5, _LOOSE), (1.0, _LOOSE)):
         lower = np.append(subproblem.lower - point.x, -point.constraints - kept * point.violations)
         step, _, status, details = daqp.solve(
@@ -110,7 +112,7 @@ def _line_search(
     length = 1.0
     while length >= _SHORTEST_STEP:
         trial = point.moved(length * step)
-        trusted = trial.violations.max() <= max(point.violations.max(), _TRUSTED_VIOLATION)
+        trusted = trial.worst <= max(point.worst, _TRUSTED_VIOLATION)
         if trusted and trial.objective + penalties @ trial.violations <= merit + length * promised:
             return trial
         length /= 3
@@ -120,14 +122,11 @@ def _line_search(
 def _restored(point: _Point, duals: Array) -> _Point:
     """The nearest point within the limits, as far as Newton's method finds one."""
     for _ in range(_MAX_RESTORATIONS):
-        if point.violations.max() <= _FEASIBLE:
+        if point.worst <= _FEASIBLE:
             break
         size, jacobian = len(point.x), point.subproblem.jacobian(point.x)
         found = _quadratic_step(point, np.eye(size), np.zeros(size), jacobian, duals)
-        if (
-            found is None
-            or (trial := point.moved(found[0])).violations.max() >= point.violations.max()
-        ):
+        if found is None or (trial := point.moved(found[0])).worst >= point.worst:
             break
         point, duals = trial, found[1]
     return point

@@ -12,7 +12,7 @@ from seitphr_tui.model.parameters import Array
 from seitphr_tui.report.figures.style import LineStyle, from_zero, limit_style
 from seitphr_tui.report.weekly_series import weekly
 from seitphr_tui.runs.run import Run
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.structure import DAYS_PER_WEEK
 
 StyledRuns = Sequence[tuple[Run, LineStyle]]
 

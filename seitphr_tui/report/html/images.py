@@ -28,7 +28,7 @@ from seitphr_tui.report.weekly_series import group_factors, weekly
 from seitphr_tui.report.wording.study_words import shortened
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import NOTICEABLE_CUT
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.structure import DAYS_PER_WEEK
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
 

@@ -7,16 +7,21 @@ from typing import Any
 
 import jinja2
 
-from seitphr_tui.report.comparison import Assumption, assumptions, compare, value_text
+from seitphr_tui.report.comparison import (
+    OTHER_ASSUMPTIONS,
+    Assumption,
+    assumptions,
+    compare,
+    value_text,
+)
 from seitphr_tui.report.figures.style import LineStyle, nth_style
 from seitphr_tui.report.html.images import ensemble_images, group_images, run_images, sweep_images
 from seitphr_tui.report.saved_folders import SavedFolder, letters_by_value
 from seitphr_tui.report.wording import study_words, words
-from seitphr_tui.report.wording.meanings import MEANINGS
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import breaches_in
-from seitphr_tui.scenario.keys import STATE_KEYS
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.scenario.keys import KEYS, STATE_KEYS
+from seitphr_tui.structure import DAYS_PER_WEEK
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
 from seitphr_tui.version import __version__
@@ -130,7 +135,7 @@ class _Row:
 
     @property
     def meaning(self) -> str:
-        return MEANINGS.get(self.key, self.key)
+        return KEYS[self.key].meaning if self.key in KEYS else OTHER_ASSUMPTIONS[self.key]
 
 
 def _row(runs: Sequence[SavedFolder[Run]], assumption: Assumption) -> _Row:

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seitphr_tui.control.forecast import Breach, CapName
+from seitphr_tui.control.forecast import Breach
+from seitphr_tui.model.caps import CAP_NAMED
 from seitphr_tui.runs.decision import Change, Decision
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import (
@@ -16,10 +17,10 @@ from seitphr_tui.runs.summary import (
     breaches_in,
     is_under_measures,
 )
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK, Scenario
+from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.scenario.strategies import STRATEGIES
+from seitphr_tui.structure import DAYS_PER_WEEK
 
-CAP_NAMES: dict[CapName, str] = {"icu": "ICU cap", "tests": "test cap"}
-_UNITS: dict[CapName, str] = {"icu": "beds", "tests": "tests a day"}
 _MOST_GROUPS_NAMED = 3
 _SLOW_FROM_VARIABLES = 700
 _SHORT_SIGHT = 8  # weeks
@@ -39,8 +40,12 @@ def rough_count(value: float) -> str:
     return f"{rounded / 1e6:,.4g} million" if abs(rounded) >= 1e6 else count(rounded)
 
 
-def cost_text(cost: float, strategy: str) -> str:
-    return f"{rough_count(cost)} tests" if strategy == "testing" else f"{cost:,.5g}"
+def counts_tests(strategy: str | None) -> bool:
+    return strategy is not None and not STRATEGIES[strategy].cuts_contacts
+
+
+def cost_text(cost: float, strategy: str | None) -> str:
+    return f"{rough_count(cost)} tests" if counts_tests(strategy) else f"{cost:,.5g}"
 
 
 def weeks_text(weeks: int) -> str:
@@ -92,11 +97,11 @@ def decision_text(scenario: Scenario, decision: Decision) -> str:
 def breach_text(scenario: Scenario, breach: Breach, foreseen: bool = False) -> str:
     """Which cap breaks, when, and by how much."""
     verb, peaks = ("breaks", "peaks") if foreseen else ("broke", "peaked")
-    excess = breach.peak / breach.limit - 1
+    cap, excess = CAP_NAMED[breach.cap], breach.peak / breach.limit - 1
     return (
-        f"The {CAP_NAMES[breach.cap]} {verb} in {week_text(scenario, breach.first_week)}: demand "
+        f"The {cap.label} {verb} in {week_text(scenario, breach.first_week)}: demand "
         f"{peaks} on {day_text(scenario, breach.peak_day)} at {count(breach.peak)} "
-        f"{_UNITS[breach.cap]}, {excess:,.{1 if excess < 0.1 else 0}%} over {count(breach.limit)}."
+        f"{cap.unit}, {excess:,.{1 if excess < 0.1 else 0}%} over {count(breach.limit)}."
     )
 
 
@@ -128,7 +133,7 @@ def advice_text(run: Run, breach: Breach) -> str:
         elif control.feedback == "reports":
             ideas.append(f"a control.caution above {control.caution:g}")
     if run.kind != "simulation":
-        if control.strategy == "testing":
+        if not control.info.cuts_contacts:
             ideas.append("a strategy that also cuts contacts")
         elif floor := run.floor_in_force:
             ideas.append(f"a control.contact_floor below {floor:.2f}")
@@ -274,7 +279,7 @@ def slowness_text(scenario: Scenario) -> str | None:
     control, groups = scenario.control, len(scenario.population.groups)
     moves = control.horizon + max(control.lookahead - control.horizon, 0) // 4
     factors = groups * (groups + 1) // 2
-    if control.strategy != "age" or factors * moves < _SLOW_FROM_VARIABLES:
+    if not control.info.by_pair or factors * moves < _SLOW_FROM_VARIABLES:
         return None
     return (
         f"With {groups} groups, the age strategy plans {factors * moves:,} contact factors each "

@@ -3,11 +3,11 @@
 import numpy as np
 
 from seitphr_tui.files import csv_text
-from seitphr_tui.runs.run import Run
-from seitphr_tui.scenario.schema import COMPARTMENTS, DAYS_PER_WEEK
+from seitphr_tui.runs.record import Record
+from seitphr_tui.structure import COMPARTMENTS, DAYS_PER_WEEK
 
 
-def weeks_csv(run: Run) -> str:
+def weeks_csv(run: Record) -> str:
     groups = range(1, len(run.scenario.population.groups) + 1)
     beta = np.array(run.scenario.transmission.beta)
     header = [
@@ -31,7 +31,7 @@ def weeks_csv(run: Run) -> str:
     return _dated_csv(run, header, rows, DAYS_PER_WEEK)
 
 
-def days_csv(run: Run) -> str:
+def days_csv(run: Record) -> str:
     groups = range(1, len(run.scenario.population.groups) + 1)
     header = ["day", *(f"{name}_{i}" for i in groups for name in COMPARTMENTS), "icu", "tests"]
     rows: list[list[object]] = []
@@ -41,7 +41,7 @@ def days_csv(run: Run) -> str:
     return _dated_csv(run, header, rows, 1)
 
 
-def _dated_csv(run: Run, header: list[str], rows: list[list[object]], days_per_row: int) -> str:
+def _dated_csv(run: Record, header: list[str], rows: list[list[object]], days_per_row: int) -> str:
     """With a last column for each row's first date, if the scenario has dates."""
     if run.scenario.start_date is None:
         return csv_text(header, rows)

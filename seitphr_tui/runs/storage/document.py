@@ -9,11 +9,11 @@ import numpy as np
 from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.runs.changes import scenario_in
 from seitphr_tui.runs.decision import Change, Decision
-from seitphr_tui.runs.run import Kind, Run
+from seitphr_tui.runs.record import Kind, Record
 from seitphr_tui.runs.storage.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.limits import MAX_WEEKS
-from seitphr_tui.scenario.schema import COMPARTMENTS, DAYS_PER_WEEK
+from seitphr_tui.structure import COMPARTMENTS, DAYS_PER_WEEK
 from seitphr_tui.version import __version__
 
 FORMAT = 1
@@ -30,7 +30,7 @@ class _Document(Header):
     decisions: tuple[Decision, ...]
 
 
-def encode(run: Run) -> bytes:
+def encode(run: Record) -> bytes:
     document = _Document(
         FORMAT,
         __version__,
@@ -44,8 +44,8 @@ def encode(run: Run) -> bytes:
     return msgspec.json.encode(document, enc_hook=lambda array: array.tolist())
 
 
-def read(path: Path) -> Run:
-    def decode(text: str) -> Run:
+def read(path: Path) -> Record:
+    def decode(text: str) -> Record:
         return _checked(msgspec.json.decode(text, type=_Document, dec_hook=_array))
 
     return read_versioned(path, _MAX_BYTES, FORMAT, "run", decode)
@@ -58,7 +58,7 @@ def _array(_type: type, value: Any) -> Any:
     return array.astype(float)
 
 
-def _checked(document: _Document) -> Run:
+def _checked(document: _Document) -> Record:
     scenario = build([("its scenario", document.scenario)])
     scenario_in(MAX_WEEKS + 1, scenario, document.changes)
     floor = document.contact_floor
@@ -84,7 +84,7 @@ def _checked(document: _Document) -> Run:
             raise ValueError(f"the people or the beds of week {week} do not add up")
         if decision.forecast is not None:
             _check_shapes(decision.forecast, _forecast_shapes(decision.forecast, groups), week)
-    return Run(scenario, document.decisions, document.changes, document.kind, floor)
+    return Record(scenario, document.decisions, document.changes, document.kind, floor)
 
 
 def _forecast_shapes(forecast: Forecast, groups: int) -> dict[str, tuple[int, ...]]:

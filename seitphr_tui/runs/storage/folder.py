@@ -8,7 +8,7 @@ from pathlib import Path
 
 from seitphr_tui import files
 from seitphr_tui.errors import InputError
-from seitphr_tui.runs.run import Run
+from seitphr_tui.runs.record import Record
 from seitphr_tui.runs.storage import document
 from seitphr_tui.runs.storage.csv_files import days_csv, weeks_csv
 
@@ -25,7 +25,7 @@ def claim_run_folder(folder: Path, force: bool) -> None:
     files.claim_folder(folder, (*RUN_FILES, STUDY_FILES[0]), force)
 
 
-def save_run(run: Run, folder: Path, force: bool) -> None:
+def save_run(run: Record, folder: Path, force: bool) -> None:
     claim_run_folder(folder, force)
     contents = (document.encode(run), weeks_csv(run), days_csv(run))
     files.write_together(dict(zip((folder / name for name in RUN_FILES), contents, strict=True)))
@@ -40,9 +40,8 @@ def remove_replaced(folder: Path, names: Sequence[str]) -> None:
                 (folder / name).unlink()
 
 
-def load_run(folder: str | os.PathLike[str]) -> Run:
-    """Read a run from its folder. Raises `InputError` if there is none, or if it is damaged."""
-    path = run_folder(Path(folder)) / RUN_FILE
+def read_run(folder: Path) -> Record:
+    path = run_folder(folder) / RUN_FILE
     if not os.path.lexists(path):
         if os.path.lexists(path.with_name(STUDY_FILES[0])):
             raise InputError(
@@ -67,11 +66,11 @@ class Checkpoints:
         self._folder = folder
         self._due = 0.0
 
-    def offer(self, run: Run) -> None:
+    def offer(self, run: Record) -> None:
         if time.monotonic() >= self._due:
             self.save(run)
 
-    def save(self, run: Run) -> None:
+    def save(self, run: Record) -> None:
         if self._folder is None:
             return
         started = time.monotonic()

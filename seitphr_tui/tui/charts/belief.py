@@ -8,6 +8,7 @@ from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.report.terminal.chart import Chart, Curve
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.timeline import by_week
+from seitphr_tui.structure import DETECTED_CASES
 from seitphr_tui.tui.charts.plan import has_reports, icu_chart, reports
 from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart, as_steps, by_day
 
@@ -36,7 +37,7 @@ def close_up_chart(snap: Snapshot) -> TitledChart:
 
 def cases_chart(snap: Snapshot) -> TitledChart:
     scenario = snap.run.scenario
-    cases = Model.of(scenario).detected_cases(snap.run.people / scenario.population.size)
+    cases = Model.of(scenario).total(DETECTED_CASES, snap.run.people / scenario.population.size)
     series = [reports(snap, 1), *snap.history(by_day(cases, snap.colours.past, "true"))]
     return TitledChart("Cases detected a day", "Cases", _close_up(snap, snap.chart(series)))
 

@@ -7,7 +7,7 @@ import numpy as np
 from seitphr_tui.control.forecast import daily
 from seitphr_tui.report.terminal.axes import Range, Ticks, round_ticks, short_number
 from seitphr_tui.report.terminal.chart import Curve
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK, IA, IM, IS, RK, RU, TO, TS, E, H, P, S
+from seitphr_tui.structure import DAYS_PER_WEEK, H, positions, tagged
 from seitphr_tui.tui.charts.snapshot import (
     Snapshot,
     TitledChart,
@@ -21,17 +21,17 @@ _NOBODY = 0.01  # below the axis, which starts at one person
 # A label, a tag and the compartments of each curve.
 _Curves = dict[str, tuple[str, list[int]]]
 _EVERYBODY: _Curves = {
-    "S": ("S", [S]),
-    "E to H": ("i", [E, IS, IM, IA, TS, TO, P, H]),
-    "RU": ("U", [RU]),
-    "RK": ("K", [RK]),
+    "S": ("S", positions("S")),
+    "E to H": ("i", tagged("infected", "in care")),
+    "RU": ("U", positions("RU")),
+    "RK": ("K", positions("RK")),
 }
 _INFECTED: _Curves = {
-    "E": ("E", [E]),
-    "I": ("I", [IS, IM, IA]),
-    "T": ("T", [TS, TO]),
-    "P": ("P", [P]),
-    "H": ("H", [H]),
+    "E": ("E", positions("E")),
+    "I": ("I", positions("IS", "IM", "IA")),
+    "T": ("T", positions("TS", "TO")),
+    "P": ("P", positions("P")),
+    "H": ("H", positions("H")),
 }
 
 

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from seitphr_tui.control.forecast import CAP_TOLERANCE
+from seitphr_tui.model.caps import CAP_TOLERANCE
 from seitphr_tui.report.terminal.chart import Curve, Mark
 from seitphr_tui.runs.run import Run
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.structure import DAYS_PER_WEEK
 from seitphr_tui.tui.charts.snapshot import (
     Snapshot,
     TitledChart,

@@ -16,8 +16,8 @@ from seitphr_tui.report.terminal.chart import Chart, Curve, Mark, ShadedBand
 from seitphr_tui.runs.changes import scenario_in
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.run import Run
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
 from seitphr_tui.scenario.timeline import by_week
+from seitphr_tui.structure import DAYS_PER_WEEK
 from seitphr_tui.tui.themes import Colours
 
 _WEEKS_PER_PAGE = 104  # the axis of a longer run grows by this much at a time

@@ -1,6 +1,6 @@
 """`e`: the assumptions that may change during a run."""
 
-from typing import Any, ClassVar, get_args
+from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -12,14 +12,14 @@ from seitphr_tui.report.wording import words
 from seitphr_tui.runs.changes import validated_change
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.keys import KEYS, flatten
-from seitphr_tui.scenario.schema import StrategyName
+from seitphr_tui.scenario.strategies import STRATEGIES
 from seitphr_tui.scenario.timeline import by_week
 from seitphr_tui.tui.backend.protocol import Edit
 from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Choice, Form, entry, fields
 
 _WEEKS = "control.weeks"
-_CHOICES = {"control.strategy": get_args(StrategyName), "control.mass_testing": ("true", "false")}
+_CHOICES = {"control.strategy": tuple(STRATEGIES), "control.mass_testing": ("true", "false")}
 _FIELDS = {
     "capacity.icu_beds": ("ICU beds", "free for the epidemic"),
     "capacity.tests_per_week": ("Tests a week", "symptomatic cases included"),

@@ -8,7 +8,7 @@ from rich.text import Text
 from seitphr_tui.report.wording import words
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.summary import breaches_in
-from seitphr_tui.scenario.schema import DAYS_PER_WEEK
+from seitphr_tui.structure import DAYS_PER_WEEK
 from seitphr_tui.tui.charts.snapshot import Snapshot
 
 _STATUS_WIDTH = 20

@@ -1,0 +1,158 @@
+"""The terms of a cost. Each gives its value, its gradient and a guess at its curvature.
+
+Controls are (blocks, controls), `days` holds each block's days, and loads are (kinds, weeks, 8).
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from seitphr_tui.model.caps import TESTS
+from seitphr_tui.model.parameters import Array, Model
+from seitphr_tui.model.simulation import WEEK_WEIGHTS
+
+_SATURATING_THETA = 0.3  # beyond this rate, more tests find fewer and fewer new cases
+_LEAST_WORTH = 0.06  # of that in the strictest week
+_THETA_CURVE = 3.0  # days: about the time that a tested case stays infectious
+HARM_ROUNDING = 2e-3  # the excess over a cap, as a share of it, below which harm is quadratic
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The columns of each kind of control."""
+
+    model: Model
+    contacts: slice
+    theta: slice
+
+    def flattening(self, controls: Array) -> Array:
+        return 1 + controls[:, self.theta] / _SATURATING_THETA
+
+
+class CostTerm(ABC):
+    @abstractmethod
+    def value(self, controls: Array, days: Array, loads: Array) -> float: ...
+
+    def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
+        """Add the derivative in the controls, at fixed loads."""
+        return
+
+    def add_load_gradient(self, loads: Array, out: Array) -> None:
+        """Add the derivative in the loads, at fixed controls."""
+        return
+
+    def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
+        """Add roughly how a day's cost curves in each control, once the caps are counted in."""
+        return
+
+
+@dataclass(frozen=True, eq=False)
+class Distancing(CostTerm):
+    """Σ weight·(1 − factor)² a day."""
+
+    at: Layout
+    weights: Array
+
+    def daily(self, controls: Array) -> Array:
+        return np.asarray((1 - controls[:, self.at.contacts]) ** 2 @ self.weights)
+
+    def value(self, controls: Array, days: Array, loads: Array) -> float:
+        return float(days @ self.daily(controls))
+
+    def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
+        cuts = 1 - controls[:, self.at.contacts]
+        out[:, self.at.contacts] -= 2 * self.weights * cuts * days[:, None]
+
+    def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
+        # θ curves through the growth rate, and less growth is worth the cut in contacts it spares.
+        whole = self.weights.sum()
+        cuts = np.sqrt(self.daily(controls) / whole)
+        worth = 4 * whole * np.maximum(cuts, _LEAST_WORTH * cuts.max())[:, None]
+        out[:, self.at.contacts] += 2 * np.maximum(self.weights, 1e-9 * whole)
+        by_group = _THETA_CURVE * self.at.model.shares / self.at.flattening(controls) ** 3
+        out[:, self.at.theta] += worth * by_group
+
+
+@dataclass(frozen=True, eq=False)
+class TestingEffort(CostTerm):
+    """κ·Σθ a day."""
+
+    at: Layout
+    kappa: float
+    least_curvature: float
+
+    def value(self, controls: Array, days: Array, loads: Array) -> float:
+        return self.kappa * float((days @ controls[:, self.at.theta]).sum())
+
+    def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
+        out[:, self.at.theta] += self.kappa * days[:, None]
+
+    def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
+        worth = max(self.kappa, self.least_curvature)
+        out[:, self.at.theta] += _THETA_CURVE * worth / self.at.flattening(controls)
+
+
+@dataclass(frozen=True, eq=False)
+class TestsUsed(CostTerm):
+    """The tests themselves, those of symptomatic cases included."""
+
+    at: Layout
+
+    def value(self, controls: Array, days: Array, loads: Array) -> float:
+        return self.at.model.size * float((loads[TESTS] @ WEEK_WEIGHTS).sum())
+
+    def add_load_gradient(self, loads: Array, out: Array) -> None:
+        out[TESTS] += self.at.model.size * WEEK_WEIGHTS
+
+    def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
+        people = self.at.model.size * self.at.model.shares
+        out[:, self.at.contacts] += 1
+        out[:, self.at.theta] += 2 * _THETA_CURVE * people / self.at.flattening(controls)
+
+
+@dataclass(frozen=True, eq=False)
+class UnusedCapacity(CostTerm):
+    """A charge for the measures that will still be needed after the horizon.
+
+    They last until enough people are immune, and a cap sets the pace of that. So a day with the
+    beds empty adds a day at the far end, where a day costs `daily_cost`. Without this, a plan
+    gains by pushing the epidemic out of its own sight.
+    """
+
+    kind: int
+    caps: Array  # (weeks, 8)
+    daily_cost: float
+
+    def value(self, controls: Array, days: Array, loads: Array) -> float:
+        return self.daily_cost * float(((1 - loads[self.kind] / self.caps) @ WEEK_WEIGHTS).sum())
+
+    def add_load_gradient(self, loads: Array, out: Array) -> None:
+        out[self.kind] -= self.daily_cost * WEEK_WEIGHTS / self.caps
+
+
+@dataclass(frozen=True, eq=False)
+class Excess(CostTerm):
+    """Harm: the days' excess of one load over `target`, in multiples of `unit`."""
+
+    at: Layout
+    kind: int
+    target: Array  # (weeks, 8)
+    unit: float
+
+    def _over(self, loads: Array) -> Array:
+        return np.asarray(np.maximum(loads[self.kind] - self.target, 0) / self.unit)
+
+    def value(self, controls: Array, days: Array, loads: Array) -> float:
+        over = self._over(loads)
+        rounded = np.minimum(over, HARM_ROUNDING)
+        return float((rounded * (over - rounded / 2) @ WEEK_WEIGHTS).sum()) / HARM_ROUNDING
+
+    def add_load_gradient(self, loads: Array, out: Array) -> None:
+        slope = np.minimum(self._over(loads) / HARM_ROUNDING, 1)
+        out[self.kind] += slope * WEEK_WEIGHTS / self.unit
+
+    def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
+        per_day = (1 + self.value(controls, days, loads)) / days.sum()
+        out[:, self.at.contacts] += per_day / self.at.contacts.stop
+        out[:, self.at.theta] += per_day * _THETA_CURVE * self.at.model.shares

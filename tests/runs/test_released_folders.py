@@ -1,0 +1,47 @@
+"""Run folders that the first release wrote. The expected figures are those of that release."""
+
+import csv
+import json
+from pathlib import Path
+
+import pytest
+
+import seitphr_tui as st
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+def rows(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def contains(new, old):
+    if isinstance(old, dict):
+        return all(contains(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(contains, new, old))
+    return new == pytest.approx(old, rel=1e-12) if isinstance(old, float) else new == old
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("run-format-*")), ids=lambda path: path.name)
+def test_every_sample_opens_whole(sample, tmp_path):
+    st.load_run(sample).save(tmp_path)
+    for name in ("weeks.csv", "days.csv"):
+        for old, new in zip(rows(sample / name), rows(tmp_path / name), strict=True):
+            assert old.items() <= new.items()
+    old, new = (json.loads((folder / "run.json").read_text()) for folder in (sample, tmp_path))
+    for part in ("kind", "scenario", "changes", "summary", "decisions"):
+        assert contains(new[part], old[part]), part
+
+
+@pytest.mark.parametrize(
+    ("sample", "least_delta", "cost"),
+    [("run-format-1-noisy", 0.3, 9.16564), ("run-format-1-no-floor", 0.15463, 15.97610)],
+)
+def test_a_sample_resumes_to_the_figures_of_its_release(sample, least_delta, cost):
+    loop = st.ClosedLoop(st.load_run(SAMPLES / sample))
+    while not loop.finished:
+        loop.step()
+    assert loop.run.summary.min_delta == pytest.approx(least_delta, abs=2e-3)
+    assert loop.run.summary.cost == pytest.approx(cost, rel=2e-3)
