@@ -2,13 +2,16 @@
 
 import hashlib
 import os
-import tempfile
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 from seitphr_tui import structure
 
@@ -27,7 +30,10 @@ def _cache_folder() -> Path | None:
     folder = Path(base, f"kernels-{digest.hexdigest()[:16]}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not `TemporaryFile`: on Windows it takes a refusal for a clash, and tries on for hours.
+        probe = folder / f"probe-{os.urandom(8).hex()}"
+        probe.touch()
+        probe.unlink()
     except OSError:
         return None
     return folder
@@ -38,15 +44,54 @@ CACHE_FOLDER = _cache_folder()
 _OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
+class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
+    """Each file ends in a checksum, since LLVM would run damaged machine code or abort on it."""
+
+    def _dump(self, content: Any) -> bytes:
+        data: bytes = super()._dump(content)
+        return data + zlib.crc32(data).to_bytes(4)
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        if zlib.crc32(data[:-4]).to_bytes(4) != data[-4:]:
+            raise ValueError(f"{name} is damaged")
+        return super()._load_data(name)
+
+
+class _ForgivingCache(FunctionCache):  # type: ignore[misc]
+    """What cannot be read is compiled again, and what cannot be written is used all the same."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _CheckedFiles
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import all that it can compile. Machine code needs only its allocator.
+        rtsys.initialize(context)
+        try:
+            return self._load_overload(signature, context)
+        except Exception:
+            with suppress(OSError):
+                for path in Path(self.cache_path).glob(f"{self._impl.filename_base}.*"):
+                    path.unlink()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and cache it on disk."""
-    others_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(CACHE_FOLDER)
-    try:
-        compile_ = numba.njit(cache=CACHE_FOLDER is not None, no_cfunc_wrapper=True, **_OPTIONS)
-        return cast(Function, compile_(function))
-    finally:
+    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if CACHE_FOLDER is not None:
+        others_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
+        with suppress(OSError, RuntimeError):  # Numba found nowhere to write
+            cache = _ForgivingCache(function)
+            if Path(cache.cache_path).is_relative_to(CACHE_FOLDER):  # elsewhere it could go stale
+                compiled._cache = cache
         numba.config.CACHE_DIR = others_folder
+    return cast(Function, compiled)
 
 
 def inner(function: Function) -> Function:

@@ -3,10 +3,15 @@
 The names in `__all__` are the public interface. Every submodule is internal.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from seitphr_tui.version import __version__
+
+if not os.path.isdir(os.path.join(__path__[0], "kernels")):
+    # A checkout without symbolic links, as on Windows: the kernels lie beside the package.
+    __path__.append(os.path.dirname(__path__[0]))
 
 if TYPE_CHECKING:
     from seitphr_tui.errors import InputError

@@ -1,11 +1,22 @@
 """The one family of errors that a user can mend."""
 
+import errno
 from collections.abc import Iterable
 from difflib import get_close_matches
 
 
 class InputError(ValueError):
     """Bad input. The message is plain text that names the cause and the mend."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but that the user should look at."""
+
+
+def unwritable(path: object, error: OSError) -> InputError:
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    mend = "Free some space" if full else "Check the path and its permissions"
+    return InputError(f"{path} cannot be written ({error.strerror}). {mend}, or choose another.")
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

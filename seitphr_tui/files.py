@@ -5,13 +5,15 @@ import csv
 import errno
 import io
 import os
+import shutil
 import stat
-import tempfile
+import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from seitphr_tui.errors import InputError
+from seitphr_tui.errors import InputError, unwritable
+from seitphr_tui.locks import locked
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -22,8 +24,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_PARTIAL_SUFFIX = ".partial"
-_NO_SPACE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -60,6 +60,12 @@ def decode(content: bytes, source: object) -> str:
     raise InputError(f"{source} is not a text file in a known encoding. Save it as UTF-8 text.")
 
 
+def is_legacy(content: bytes) -> bool:
+    """Whether `decode` has to guess at a code page."""
+    is_utf8 = content.decode(errors="ignore").encode() == content
+    return not is_utf8 and "cp1252" in _likely_encodings(content)
+
+
 def _likely_encodings(content: bytes) -> tuple[str, ...]:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -71,64 +77,100 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     return ("utf-8", "cp1252")
 
 
+def shipped_folder(name: str) -> Path:
+    """A folder that is installed inside the package, and lies beside it in a checkout."""
+    package = Path(__file__).parent
+    # Where Git has no symbolic links, as on Windows, the link in the package is a plain file.
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace `path` in one move, so that a reader finds the old file or the new, never half."""
     write_together({path: content})
 
 
-def write_together(contents: Mapping[Path, str | bytes]) -> None:
-    """Write several files atomically, replacing none until all are safely on disk."""
-    partials = {path: path.parent / f".{path.name}{_PARTIAL_SUFFIX}" for path in contents}
+def write_together(contents: Mapping[Path, str | bytes | None]) -> None:
+    """Write several files, and remove those whose content is None: all of them, or none.
+
+    The last file is the one that matters most. It has a content, and its move commits the rest.
+    """
+    new = {path: path.with_name(f".{path.name}.partial") for path in contents}
+    old = {path: path.with_name(f".{path.name}.old") for path in contents}
     try:
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
-            with partials[path].open("wb") as file:
-                file.write(content.encode() if isinstance(content, str) else content)
-                file.flush()
-                os.fsync(file.fileno())
-        for path, partial in partials.items():
-            partial.replace(path)
+            if content is not None:
+                with new[path].open("wb") as file:
+                    file.write(content.encode() if isinstance(content, str) else content)
+                    file.flush()
+                    os.fsync(file.fileno())
     except OSError as error:
-        raise _unwritable(path, error) from None
+        raise unwritable(path, error) from None
+    else:
+        _swap({path: None if contents[path] is None else new[path] for path in contents}, old)
     finally:
-        for partial in partials.values():
+        for spare in (*new.values(), *old.values()):
             with suppress(OSError):
-                partial.unlink()
+                spare.unlink()
 
 
-def _unwritable(path: Path, error: OSError) -> InputError:
-    mend = "Free some space" if error.errno in _NO_SPACE else "Check the path and its permissions"
-    return InputError(f"{path} cannot be written ({error.strerror}). {mend}, or choose another.")
+def _swap(new: Mapping[Path, Path | None], old: Mapping[Path, Path]) -> None:
+    """Move the new files in, with a copy of each old one to put back if a later one fails."""
+    *_, (last, commit) = new.items()
+    begun: dict[Path, bool] = {}
+    try:
+        for path, replacement in new.items():
+            if path != last:
+                if existed := os.path.exists(path):
+                    shutil.copyfile(path, old[path])
+                begun[path] = existed
+            _move(replacement, path)
+    except OSError as error:
+        # The folder has just taken our new files, so a refusal is about this one file.
+        if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+            raise unwritable(path, error) from None
+        raise InputError(
+            f"{path} is open in another program, such as Excel, or is protected. Nothing was "
+            "replaced. Close the file, then try again."
+        ) from None
+    finally:
+        if commit and os.path.lexists(commit):
+            for path, existed in begun.items():
+                with suppress(OSError):
+                    _move(old[path] if existed else None, path)
+
+
+def _move(source: Path | None, path: Path) -> None:
+    """On Windows a virus scanner, or any reader, holds a file for a moment: so wait a little."""
+    for pause in (0.02, 0.2, None):
+        try:
+            return path.unlink(missing_ok=True) if source is None else os.replace(source, path)
+        except PermissionError:
+            if pause is None:
+                raise
+            time.sleep(pause)
 
 
 def claim_file(path: Path, force: bool) -> None:
-    """Stop before any work is done if the file cannot be written, or would destroy another."""
+    """Stop before any work if the file cannot be written, is in use, or would destroy another.
+
+    A command keeps the file locked from here until it ends.
+    """
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file to write.")
-    if os.path.lexists(path) and not force:
-        raise InputError(f"{path} already exists. Choose another name, or add --force.")
-    _check_writable(path.parent)
+    with locked(path, is_file=True):
+        if os.path.lexists(path) and not force:
+            raise InputError(f"{path} already exists. Choose another name, or add --force.")
 
 
 def claim_folder(folder: Path, names: Iterable[str], force: bool) -> None:
     """The same for a folder that is to receive the files `names`."""
-    if os.path.lexists(folder) and not os.path.isdir(folder):
-        raise InputError(f"{folder} is a file. Name a folder to write to.")
-    earlier = [name for name in names if os.path.lexists(folder / name)]
+    with locked(folder):
+        earlier = [name for name in names if os.path.lexists(folder / name)]
     if earlier and not force:
         raise InputError(
             f"{folder} already holds results ({earlier[0]}). Choose another folder, or add --force."
         )
-    _check_writable(folder)
-
-
-def _check_writable(folder: Path) -> None:
-    whole = folder.absolute()
-    nearest = next(place for place in (whole, *whole.parents) if os.path.lexists(place))
-    try:
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise _unwritable(folder, error) from None
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -23,9 +23,8 @@ from seitphr_tui.studies.study import Study
 EXAMPLES = """\
 examples:
   seitphr-tui ensemble --runs 20 --seed 1 --spread world.transmission=0.9:1.1
-  seitphr-tui ensemble --runs 200 --spread world.transmission=0.9:1.1 \\
-      --spread world.severity=0.8:1.2 --set control.feedback=reports \\
-      --set world.report_noise=0.05 --set world.report_delay=3 --out worlds
+  seitphr-tui ensemble --spread world.transmission=0.9:1.1 world.severity=0.8:1.2
+  seitphr-tui ensemble --set control.feedback=reports --set world.report_noise=0.05 --out worlds
 """
 _MAX_SEED = 2**63 - 1
 

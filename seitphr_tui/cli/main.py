@@ -1,38 +1,58 @@
 """The entry point: pick the command, run it, and turn what goes wrong into an exit status."""
 
+import atexit
+import gc
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from functools import partial
 from importlib import import_module
 
-from seitphr_tui.cli import interrupts
+from seitphr_tui import locks
+from seitphr_tui.blas import ONE_THREAD
+from seitphr_tui.cli import interrupts, streams
 from seitphr_tui.cli.commands import COMMANDS
 from seitphr_tui.cli.parsing import Parser
 from seitphr_tui.cli.status import BAD_INPUT, DONE, INTERRUPTED
-from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.errors import InputError, InputWarning, nearest, quoted
 from seitphr_tui.shell import PROGRAM
+
+_RARE_COLLECTIONS = (200_000, 10, 50)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     # Before NumPy loads: idle BLAS threads slow the start, and our matrices are small.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # δ and θ must not crash an ASCII terminal
-    try:
-        with interrupts.watched():
-            return _dispatch(list(sys.argv[1:] if argv is None else argv))
-    except InputError as error:
-        message = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(error))
-        print(f"{PROGRAM}: {message}", file=sys.stderr)
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        print(f"{PROGRAM}: interrupted.", file=sys.stderr)
-        return INTERRUPTED
-    except BrokenPipeError:
-        # The reader, `head` perhaps, has all it wants. Keep the flush at exit quiet too.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return DONE
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
+    if argv is None:
+        # The process is ours. Its imports make many objects and little garbage, and collecting
+        # them, on the way and once more at exit, would take a third of a short run's time.
+        gc.set_threshold(*_RARE_COLLECTIONS)
+        atexit.register(gc.freeze)
+    with streams.guarded_errors(), warnings.catch_warnings():
+        warnings.showwarning = partial(_show_warning, warnings.showwarning)
+        try:
+            with streams.guarded_output(), locks.kept_to_the_end(), interrupts.watched():
+                return _dispatch(list(sys.argv[1:] if argv is None else argv))
+        except InputError as error:
+            _say(error)
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            _say("interrupted.")
+            return INTERRUPTED
+
+
+def _say(message: object) -> None:
+    text = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(message))
+    print(f"{PROGRAM}: {text}", file=sys.stderr)
+
+
+def _show_warning(usual: Callable[..., None], message: object, *details: object) -> None:
+    if isinstance(message, InputWarning):
+        _say(message)
+    else:
+        usual(message, *details)
 
 
 def _dispatch(words: list[str]) -> int:
@@ -49,6 +69,9 @@ def _dispatch(words: list[str]) -> int:
     command = import_module(f"seitphr_tui.cli.{module}")
     parser = Parser(program, command.__doc__, command.EXAMPLES)
     command.configure(parser)
-    status: int = command.run(parser.parse_args(words))
-    sys.stdout.flush()
+    try:
+        args = parser.parse_args(words)
+    except SystemExit:  # after --help or --version, whose output is checked like any other
+        return DONE
+    status: int = command.run(args)
     return status

@@ -14,6 +14,7 @@ from rich.table import Table
 from rich.text import Text
 
 from seitphr_tui.cli import interrupts
+from seitphr_tui.cli.streams import as_printed
 from seitphr_tui.report.wording import words
 from seitphr_tui.runs.run import Run
 
@@ -71,13 +72,13 @@ def table(
     result = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
     for place, heading in enumerate(headings):
         result.add_column(
-            Text(heading),
+            Text(as_printed(heading)),
             justify="left" if place < left_columns else "right",
             style="cyan" if place == 0 else "",
             overflow="fold",
         )
     for row in rows:
-        result.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+        result.add_row(*(Text(as_printed(cell)) if isinstance(cell, str) else cell for cell in row))
     return result
 
 

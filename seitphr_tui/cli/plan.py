@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seitphr_tui import shell
+from seitphr_tui import files, shell
 from seitphr_tui.cli.commands import COMMANDS
 from seitphr_tui.cli.parsing import (
     Arguments,
@@ -24,6 +24,7 @@ from seitphr_tui.cli.parsing import (
 )
 from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
+from seitphr_tui.locks import InUseError
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.tui.launch import ExitInfo, run_app
 from seitphr_tui.tui.state import AppState
@@ -62,6 +63,12 @@ def configure(parser: Parser) -> None:
         type=typed_path,
         help="go on with a saved run; --weeks extends it",
     )
+    parser.add_argument(
+        "--completion",
+        metavar="SHELL",
+        choices=("bash", "zsh", "fish", "tcsh", "powershell"),
+        help="print a tab-completion script: bash, zsh, fish, tcsh or powershell",
+    )
     add_scenario_options(parser)
     add_output_options(parser, "DIR", "the folder to save the run in")
     app = parser.add_argument_group("terminal app")
@@ -74,6 +81,11 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Arguments) -> int:
+    if args.completion:
+        from seitphr_tui.cli.completion import completion_script
+
+        print(completion_script(args.completion))
+        return DONE
     for flag, given in (("--open-loop", args.open_loop), ("--json", args.json)):
         if given and not args.batch:
             raise InputError(f"{flag} has no meaning in the terminal app. Add --batch.")
@@ -131,7 +143,16 @@ def _resumed(args: Arguments) -> tuple["Scenario | Run", Path]:
             "--resume goes on with the saved scenario, so only --weeks can change it. "
             "Drop the other options, or press e in the app to edit the assumptions."
         )
+    folder, in_use = run_folder(args.resume), None
+    if os.path.isdir(folder) and (args.out is None or args.out.resolve() == folder.resolve()):
+        # Locked before it is read. A folder that cannot be written can still be looked at.
+        try:
+            files.claim_folder(folder, (), force=True)
+        except InputError as error:
+            in_use = error if isinstance(error, InUseError) else None
     saved = load_run(args.resume)
+    if in_use and not (args.batch and saved.finished and weeks is None and args.out is None):
+        raise in_use
     if weeks is not None:
         if saved.kind != "mpc" and weeks != saved.scenario.control.weeks:
             raise InputError(
@@ -139,4 +160,4 @@ def _resumed(args: Arguments) -> tuple["Scenario | Run", Path]:
                 "Make it again with --weeks."
             )
         saved = saved.lasting(weeks)
-    return saved, run_folder(args.resume)
+    return saved, folder

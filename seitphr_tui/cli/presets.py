@@ -22,8 +22,9 @@ def configure(parser: Parser) -> None:
 
 def run(args: Arguments) -> int:
     if args.name is not None:
-        # As bytes, so that the file is UTF-8 whatever the terminal's encoding.
-        sys.stdout.buffer.write(preset_path(args.name).read_bytes())
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8")  # as a scenario file is, on any system
+        sys.stdout.write(preset_path(args.name).read_text("utf-8"))
         return DONE
     headings = ("Preset", "Scenario", "People", "Groups", "ICU beds", "Tests a week")
     table = output.table(headings, [], left_columns=2)

@@ -17,6 +17,7 @@ from seitphr_tui import files
 from seitphr_tui.cli import output, study_commands
 from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options
 from seitphr_tui.cli.status import DONE, INTERRUPTED
+from seitphr_tui.cli.streams import as_printed
 from seitphr_tui.scenario.loading import load_scenario
 
 if TYPE_CHECKING:
@@ -96,7 +97,9 @@ def _show(found: Sequence["Finding"], folder: Path) -> None:
         listing.add_row(one.experiment.section, Text(one.experiment.title, "bold"))
         for statement in one.statements:
             verdict = Text(*_VERDICTS[statement.agrees])
-            listing.add_row("", Text(statement.paper), Text(statement.ours), verdict)
+            listing.add_row(
+                "", *(Text(as_printed(t)) for t in (statement.paper, statement.ours)), verdict
+            )
         listing.add_section()
     verdicts = [statement.agrees for one in found for statement in one.statements]
     out = output.console()

@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 STARTING = "Starting the workers (the first run compiles the kernels)"
 _CHART_SIZE = (100, 14)  # at most, in cells
-_AS_ASCII = str.maketrans("│┤░▒━╍·–", "|+:#*-.-")
 
 
 def add_worker_options(parser: Parser) -> None:
@@ -115,8 +114,6 @@ def print_charts(charts: Iterable[tuple[str, "Chart"]]) -> None:
     for title, chart in charts:
         image = draw(chart, min(out.width, width), height, "ascii" if plain else "braille")
         for text in (Text(title, "bold"), image, legend(chart)):
-            if plain:
-                text.plain = text.plain.translate(_AS_ASCII)
             if text:
                 out.print(text)
         out.print()

@@ -24,7 +24,7 @@ EXAMPLES = """\
 examples:
   seitphr-tui sweep --vary capacity.icu_beds=5000,10000,20000
   seitphr-tui sweep --vary control.horizon=3,12 --vary control.lookahead=0,52 --out sight
-  seitphr-tui sweep --vary 'disease.pi_s=[0.0053,0.0031,0.0302],[0.003,0.002,0.025]'
+  seitphr-tui sweep --vary "disease.pi_s=[0.0053,0.0031,0.0302],[0.003,0.002,0.025]"
 """
 _MOST_ROWS = 100
 

@@ -1,19 +1,24 @@
 """Scenario files and presets, with their chain of `extends`."""
 
+import json
 import os
+import re
 import tomllib
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from seitphr_tui.errors import InputError, nearest, quoted
-from seitphr_tui.files import decode, read_bytes
+from seitphr_tui.errors import InputError, InputWarning, nearest, quoted
+from seitphr_tui.files import decode, is_legacy, read_bytes, shipped_folder
 from seitphr_tui.scenario import limits
 from seitphr_tui.scenario.building import Layer, build
 from seitphr_tui.scenario.schema import Scenario
 
 DEFAULT_PRESET = "germany"
-_PRESETS = Path(__file__).parent.parent / "presets"
+_PRESETS = shipped_folder("presets")
+# What other alphabets become in Windows-1252: words of accented letters alone, or signs in words.
+_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|\b[À-ÿ]{2,}\b|[£¥¦¨¬¯¸¼-¾ƒˆ˜†‡][^\W\d]|[^\W\d][¹³][^\W\d]")
 
 
 def preset_names() -> list[str]:
@@ -78,15 +83,37 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
-    content = decode(read_bytes(path, limits.MAX_FILE_BYTES), path)
+    content = read_bytes(path, limits.MAX_FILE_BYTES)
+    text = decode(content, path)
     try:
-        return tomllib.loads(content)
+        tables = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         cause = "It is nested too deeply" if isinstance(error, RecursionError) else error
         raise InputError(
             f"{path} is not valid TOML: {cause}. Text needs straight quotes and numbers no "
             f"commas; `seitphr-tui presets {DEFAULT_PRESET}` prints a file to copy from."
         ) from None
+    if is_legacy(content):
+        _check_legacy_text(tables, path)
+    return tables
+
+
+def _check_legacy_text(tables: dict[str, Any], path: Path) -> None:
+    """A file does not say which code page it is in, so show what Windows-1252 made of its text."""
+    texts = re.findall(r'"((?:[^"\\]|\\.)*)"', json.dumps(tables, ensure_ascii=False, default=str))
+    if not (guessed := [text for text in texts if not text.isascii()]):
+        return
+    if garbled := next(filter(_NOT_WESTERN.search, guessed), None):
+        raise InputError(
+            f"{path} is not in UTF-8, and its text would be garbled ({quoted(garbled)}). "
+            "Save it as UTF-8."
+        )
+    warnings.warn(
+        f"{path} is not in UTF-8, so it was read as Windows-1252: {quoted(', '.join(guessed))}. "
+        "If that is garbled, save the file as UTF-8.",
+        InputWarning,
+        stacklevel=2,
+    )
 
 
 def _check_format(version: Any, label: str) -> None:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import msgspec
 
@@ -21,6 +21,9 @@ _DRAW_BYTES = 6  # few enough to stay exact as a float, and so in any JSON reade
 
 class Grid(msgspec.Struct, frozen=True, tag="sweep", tag_field="kind"):
     """Every combination of the values. The last key changes fastest."""
+
+    kind: ClassVar[str] = "sweep"
+    keeps_curves: ClassVar[bool] = False  # each run's weeks, besides its summary
 
     vary: dict[str, list[Any]]
 
@@ -61,6 +64,9 @@ class Spread(msgspec.Struct, frozen=True):
 
 class Draws(msgspec.Struct, frozen=True, tag="ensemble", tag_field="kind"):
     """Each value depends only on the seed, the run's index and its own key."""
+
+    kind: ClassVar[str] = "ensemble"
+    keeps_curves: ClassVar[bool] = True
 
     runs: int
     seed: int

@@ -1,9 +1,7 @@
 """A study's folder: what was asked for, a line for each finished run, and the tables."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from io import FileIO
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +10,13 @@ import numpy as np
 
 from seitphr_tui import files
 from seitphr_tui.errors import InputError
-from seitphr_tui.runs.storage.folder import RUN_FILES, STUDY_FILES, remove_replaced
+from seitphr_tui.locks import locked
+from seitphr_tui.runs.storage.folder import RUN_FILES, STUDY_FILES, removal_of
 from seitphr_tui.runs.storage.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.keys import KEYS, flatten
 from seitphr_tui.studies.csv_files import bands_csv, runs_csv
-from seitphr_tui.studies.design import MAX_RUNS, Design, Draws
-from seitphr_tui.studies.locking import lock
+from seitphr_tui.studies.design import MAX_RUNS, Design
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study, StudyRun
 from seitphr_tui.version import __version__
@@ -71,7 +69,7 @@ def _belongs(entry: StudyRun, study: Study) -> bool:
         return False
     if entry.summary is None:
         return entry.error is not None and entry.curves is None
-    if not isinstance(study.design, Draws):
+    if not study.design.keeps_curves:
         return True
     if (curves := entry.curves) is None:
         return False
@@ -88,54 +86,57 @@ class Journal:
     """
 
     def __init__(self, study: Study, folder: Path, force: bool) -> None:
-        self._study, self._folder, self._begun = study, folder, False
-        study.entries = _earlier_entries(study, folder, force)
-        with _writing(folder):
-            folder.mkdir(parents=True, exist_ok=True)
-            self._file = FileIO(folder / JOURNAL_FILE, "a")
-        if not lock(self._file, wait=False):
-            self._file.close()
-            raise InputError(f"Another study is at work in {folder}. Wait, or choose another.")
+        self._study, self._folder = study, folder
+        self._described: Design | None = None  # the design that study.json was last written with
+        with ExitStack() as stack:
+            stack.enter_context(locked(folder))
+            study.entries = _earlier_entries(study, folder, force)
+            self._lock = stack.pop_all()
 
     def add(self, entry: StudyRun) -> None:
-        with _writing(self._folder / JOURNAL_FILE):
-            line = msgspec.json.encode(entry, enc_hook=lambda array: array.tolist()) + b"\n"
-            if not self._begun:
-                line = self._begin() + line
-            while line:
-                line = line[self._file.write(line) :]
+        if self._described is not self._study.design:  # a study may add runs as it learns
+            self._describe()
+        path = self._folder / JOURNAL_FILE
+        line = msgspec.json.encode(entry, enc_hook=lambda array: array.tolist()) + b"\n"
+        try:
+            with path.open("a+b") as journal:
+                journal.seek(max(journal.seek(0, os.SEEK_END) - 1, 0))
+                cut_short = journal.read() not in (b"", b"\n")
+                journal.write(b"\n" * cut_short + line)
+        except OSError as error:
+            raise InputError(
+                f"{path} cannot be written ({error.strerror}). Free some space or check its "
+                "permissions; the same command then goes on from the finished runs."
+            ) from None
         self._study.add(entry)
 
-    def _begin(self) -> bytes:
-        """Make the folder this study's. Returns what must come before the first new line."""
+    def _describe(self) -> None:
+        """Make the folder this study's."""
         study, folder = self._study, self._folder
-        if not study.entries:
-            self._file.truncate(0)
-        for name in (RUNS_FILE, BANDS_FILE):
-            (folder / name).unlink(missing_ok=True)
-        tables = study.scenario.as_tables()
-        document = msgspec.json.encode(
-            _StudyFile(FORMAT, __version__, study.design, study.r0, tables)
+        stale = [RUNS_FILE, BANDS_FILE, *([] if study.entries else [JOURNAL_FILE])]
+        document = _StudyFile(
+            FORMAT, __version__, study.design, study.r0, study.scenario.as_tables()
         )
-        files.write_atomically(folder / STUDY_FILE, msgspec.json.format(document) + b"\n")
-        remove_replaced(folder, RUN_FILES)
-        self._begun = True
-        with (folder / JOURNAL_FILE).open("rb") as journal:
-            journal.seek(max(journal.seek(0, os.SEEK_END) - 1, 0))
-            return b"" if journal.read() in (b"", b"\n") else b"\n"  # after a line cut short
+        files.write_together(
+            {
+                **removal_of(folder, RUN_FILES),
+                **dict.fromkeys(folder / name for name in stale),
+                folder / STUDY_FILE: msgspec.json.format(msgspec.json.encode(document)) + b"\n",
+            }
+        )
+        self._described = study.design
 
     def close(self) -> None:
         study = self._study
-        with self._file:
+        with self._lock:
             if not study.entries:
                 return
             tables = {self._folder / RUNS_FILE: runs_csv(study)}
-            if isinstance(study.design, Draws):
+            if study.design.keeps_curves:
                 tables[self._folder / BANDS_FILE] = bands_csv(Statistics.of(study))
             # With no new run, tables that are there already stay as their owner left them.
-            files.write_together(
-                {path: text for path, text in tables.items() if self._begun or not path.exists()}
-            )
+            if due := {p: text for p, text in tables.items() if self._described or not p.exists()}:
+                files.write_together(due)
 
 
 def _earlier_entries(study: Study, folder: Path, force: bool) -> dict[int, StudyRun]:
@@ -145,13 +146,12 @@ def _earlier_entries(study: Study, folder: Path, force: bool) -> dict[int, Study
     interrupted may itself have had --force.
     """
     if not holds_study(folder):
-        # An empty journal is all that a study leaves if it stops before its first run.
+        # Release 0.1.0 leaves an empty journal if a study stops before its first run.
         journal = folder / JOURNAL_FILE
         empty = os.path.isfile(journal) and os.path.getsize(journal) == 0
         names = (RUNS_FILE, BANDS_FILE, *RUN_FILES, *(() if empty else (JOURNAL_FILE,)))
         files.claim_folder(folder, names, force)
         return {}
-    files.claim_folder(folder, (), force)
     try:
         earlier = load_study(folder)
         if difference := _difference(study, earlier):
@@ -173,14 +173,3 @@ def _difference(study: Study, earlier: Study) -> str | None:
         flatten(one.scenario.as_tables()) | {"transmission.r0": one.r0} for one in (study, earlier)
     )
     return next((f"its {key} differs" for key in KEYS if ours.get(key) != theirs.get(key)), None)
-
-
-@contextmanager
-def _writing(path: object) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written ({error.strerror}). Free some space or check its "
-            "permissions; the same command then goes on from the finished runs."
-        ) from None

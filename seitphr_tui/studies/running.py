@@ -5,7 +5,7 @@ from contextlib import closing
 from functools import partial
 from typing import Any
 
-from seitphr_tui.studies.design import Draws, ScenarioSource
+from seitphr_tui.studies.design import ScenarioSource
 from seitphr_tui.studies.study import Curves, Study, StudyRun
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.mapping import map_items
@@ -23,7 +23,7 @@ def run_pending(
     pending = study.pending
     if not pending:
         return
-    work = partial(_one_run, source, isinstance(study.design, Draws))
+    work = partial(_one_run, source, study.design.keeps_curves)
     tasks = ((index, study.design.settings(index)) for index in pending)
     with closing(map_items(work, tasks, jobs=jobs, scheduler=scheduler, notify=notify)) as outcomes:
         for at, done in outcomes:

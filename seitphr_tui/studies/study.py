@@ -10,7 +10,7 @@ from seitphr_tui.model.parameters import Array
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import Summary
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.studies.design import Design, Draws
+from seitphr_tui.studies.design import Design
 
 
 class Curves(msgspec.Struct, frozen=True, eq=False):
@@ -46,7 +46,7 @@ class Study:
 
     @property
     def kind(self) -> str:
-        return "ensemble" if isinstance(self.design, Draws) else "sweep"
+        return self.design.kind
 
     @property
     def ordered(self) -> list[StudyRun]:

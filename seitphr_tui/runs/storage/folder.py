@@ -3,11 +3,11 @@
 import os
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 
 from seitphr_tui import files
 from seitphr_tui.errors import InputError
+from seitphr_tui.locks import locked
 from seitphr_tui.runs.record import Record
 from seitphr_tui.runs.storage import document
 from seitphr_tui.runs.storage.csv_files import days_csv, weeks_csv
@@ -26,18 +26,19 @@ def claim_run_folder(folder: Path, force: bool) -> None:
 
 
 def save_run(run: Record, folder: Path, force: bool) -> None:
-    claim_run_folder(folder, force)
-    contents = (document.encode(run), weeks_csv(run), days_csv(run))
-    files.write_together(dict(zip((folder / name for name in RUN_FILES), contents, strict=True)))
-    remove_replaced(folder, STUDY_FILES)
+    with locked(folder):
+        claim_run_folder(folder, force)
+        record, weeks, days = (folder / name for name in RUN_FILES)
+        contents = {weeks: weeks_csv(run), days: days_csv(run)}
+        files.write_together(
+            {**removal_of(folder, STUDY_FILES), **contents, record: document.encode(run)}
+        )
 
 
-def remove_replaced(folder: Path, names: Sequence[str]) -> None:
-    """Remove the results of another kind, if the first of their files shows them to be ours."""
-    if os.path.lexists(folder / names[0]):
-        for name in reversed(names):
-            with suppress(OSError):
-                (folder / name).unlink()
+def removal_of(folder: Path, names: Sequence[str]) -> dict[Path, None]:
+    """The results of another kind, if the first of their files shows them to be ours."""
+    ours = os.path.lexists(folder / names[0])
+    return dict.fromkeys(folder / name for name in reversed(names) if ours)
 
 
 def read_run(folder: Path) -> Record:

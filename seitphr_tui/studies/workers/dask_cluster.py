@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from importlib import metadata
 from typing import Any
 
+from seitphr_tui import shell
 from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.version import __version__
@@ -32,7 +33,8 @@ def map_on_cluster(
         while following is not None or positions:
             before, threads = threads, _threads(client, address)
             if threads == 0 and before != 0:
-                notify(f"The scheduler has no workers. Waiting for one: dask worker {address}")
+                worker = f"dask worker {shell.quote(address)} --dashboard-address 127.0.0.1:0"
+                notify(f"The scheduler has no workers. Waiting for one: {worker}")
             elif threads > (before or 0):
                 _check_versions(client)
             while following is not None and len(positions) < _TASKS_PER_THREAD * threads:

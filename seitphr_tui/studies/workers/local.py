@@ -7,19 +7,21 @@ hangs them all, and does not say which item it held.
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import islice
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
+from types import ModuleType
 from typing import Any
 
+from seitphr_tui.blas import ONE_THREAD
 from seitphr_tui.studies.workers.failure import Failure
 
 # Spawned, because a fork would copy the parent's threads' locks.
 _CONTEXT = multiprocessing.get_context("spawn")
-_THREAD_SETTINGS = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def map_locally(
@@ -83,15 +85,20 @@ class _Worker:
 
 @contextmanager
 def _worker_surroundings() -> Iterator[None]:
-    """What a worker inherits: one BLAS thread, and deafness to Ctrl-C from its first moment."""
-    before = {name: os.environ.get(name) for name in _THREAD_SETTINGS}
-    os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    """What a worker inherits: one BLAS thread, and deafness to Ctrl-C from its first moment.
+
+    It is not shown the main module, or it would run the user's script again from the top.
+    """
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    before = {name: os.environ.get(name) for name in ONE_THREAD}
+    os.environ.update(ONE_THREAD)
     if posix := os.name == "posix":
         resource_tracker.ensure_running()  # its start would unblock the signal again
         mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
+        sys.modules["__main__"] = main
         for name, value in before.items():
             if value is None:
                 del os.environ[name]

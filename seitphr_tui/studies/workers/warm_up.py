@@ -4,8 +4,9 @@ import gc
 from contextlib import ExitStack, suppress
 from functools import cache
 
+from seitphr_tui.errors import InputError
+from seitphr_tui.locks import locked
 from seitphr_tui.scenario.loading import load_scenario
-from seitphr_tui.studies.locking import lock
 
 
 @cache
@@ -21,8 +22,7 @@ def load_solver() -> None:
         marker = None if CACHE_FOLDER is None else CACHE_FOLDER / "compiled"
         if marker is None or marker.exists():
             return
-        with suppress(OSError):
-            lock(stack.enter_context(marker.with_name("compiling").open("a")), wait=True)
+        with suppress(OSError, InputError), locked(marker, is_file=True, wait=True):
             if not marker.exists():
                 # This epidemic is far enough along for its one step to need every kernel.
                 run_mpc(load_scenario("germany", {"initial.exposed": 1e5, "control.weeks": 1}))

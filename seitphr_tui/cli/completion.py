@@ -1,0 +1,31 @@
+"""`--completion`: a script with which a shell completes commands, options, presets and paths."""
+
+import argparse
+from importlib import import_module
+
+import shtab
+
+from seitphr_tui.cli.commands import COMMANDS
+from seitphr_tui.cli.parsing import Parser, typed_path
+from seitphr_tui.scenario.loading import preset_names
+from seitphr_tui.shell import PROGRAM
+
+
+def completion_script(shell: str) -> str:
+    # A normal start builds the parser of one command only, so the whole tree exists only here.
+    whole = argparse.ArgumentParser(PROGRAM, parents=[_parser("plan")], add_help=False)
+    commands = whole.add_subparsers()
+    for name, text in COMMANDS.items():
+        commands.add_parser(name, help=text, parents=[_parser(name)], add_help=False)
+    return shtab.complete(whole, shell)
+
+
+def _parser(command: str) -> Parser:
+    parser = Parser(PROGRAM, None, "")
+    import_module(f"seitphr_tui.cli.{command}").configure(parser)
+    for action in parser._actions:
+        if action.type is typed_path:
+            vars(action)["complete"] = shtab.DIRECTORY if action.metavar == "DIR" else shtab.FILE
+        elif action.dest == "preset" or (command, action.dest) == ("presets", "name"):
+            action.choices = preset_names()
+    return parser
