@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from seitphr_tui.runs.whole_runs import run_mpc, simulate, solve_open_loop
     from seitphr_tui.scenario.loading import load_scenario
     from seitphr_tui.scenario.schema import Scenario
+    from seitphr_tui.studies.functions import ensemble, sweep
 
 __all__ = [
     "ClosedLoop",
@@ -27,11 +28,13 @@ __all__ = [
     "Run",
     "Scenario",
     "__version__",
+    "ensemble",
     "load_run",
     "load_scenario",
     "run_mpc",
     "simulate",
     "solve_open_loop",
+    "sweep",
 ]
 
 # Imported on first use, which keeps Numba and SciPy out of the app's own process.
@@ -40,11 +43,13 @@ _HOMES = {
     "InputError": "errors",
     "Run": "runs.run",
     "Scenario": "scenario.schema",
+    "ensemble": "studies.functions",
     "load_run": "runs.run",
     "load_scenario": "scenario.loading",
     "run_mpc": "runs.whole_runs",
     "simulate": "runs.whole_runs",
     "solve_open_loop": "runs.whole_runs",
+    "sweep": "studies.functions",
 }
 
 

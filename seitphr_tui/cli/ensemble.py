@@ -26,7 +26,6 @@ examples:
   seitphr-tui ensemble --spread world.transmission=0.9:1.1 world.severity=0.8:1.2
   seitphr-tui ensemble --set control.feedback=reports --set world.report_noise=0.05 --out worlds
 """
-_MAX_SEED = 2**63 - 1
 
 
 def configure(parser: Parser) -> None:
@@ -48,8 +47,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Arguments) -> int:
-    runs = study_commands.whole_number("--runs", args.runs, 1, MAX_RUNS)
-    seed = study_commands.whole_number("--seed", args.seed, 0, _MAX_SEED)
+    runs, seed = map(study_commands.as_number, (args.runs, args.seed))
     example = "world.transmission=0.9:1.1"
     spread = [split_assignment("--spread", typed, example) for typed in args.spread]
     source = study_commands.read_source(args)

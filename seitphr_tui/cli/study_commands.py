@@ -1,7 +1,6 @@
 """What the commands that make many runs share: their workers, their progress and their ending."""
 
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
 from rich.text import Text
@@ -9,16 +8,13 @@ from rich.text import Text
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser, overrides_from, source_from
 from seitphr_tui.cli.status import DONE, INTERRUPTED
-from seitphr_tui.errors import InputError
 from seitphr_tui.report.wording import study_words
 from seitphr_tui.report.wording.words import slowness_text
-from seitphr_tui.scenario.values import whole
 from seitphr_tui.studies.design import ScenarioSource
-from seitphr_tui.studies.folder import Journal
-from seitphr_tui.studies.running import run_pending
+from seitphr_tui.studies.running import kept_in, make_pending_runs
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
-from seitphr_tui.studies.workers.mapping import MAX_JOBS
+from seitphr_tui.studies.workers.mapping import checked_workers
 
 if TYPE_CHECKING:
     from seitphr_tui.report.terminal.chart import Chart
@@ -35,19 +31,13 @@ def add_worker_options(parser: Parser) -> None:
     )
 
 
-def whole_number(flag: str, typed: str, low: int, high: int) -> int:
-    try:
-        return whole(low, high)(int(typed) if typed.isdecimal() and len(typed) < 40 else typed)
-    except InputError as error:
-        raise InputError(f"{flag} {error}.") from None
+def as_number(typed: str | None) -> int | str | None:
+    """A whole number if it is one; anything else is left for its check to refuse."""
+    return int(typed) if typed and typed.isdecimal() and len(typed) < 40 else typed
 
 
 def workers_from(args: Arguments) -> dict[str, Any]:
-    """The keywords that tell `map_items` where to work."""
-    if args.scheduler is not None and not args.scheduler.strip():
-        raise InputError("--scheduler is empty. Give an address, such as tcp://127.0.0.1:8786.")
-    jobs = None if args.jobs is None else whole_number("--jobs", args.jobs, 1, MAX_JOBS)
-    return {"jobs": jobs, "scheduler": args.scheduler, "notify": output.note}
+    return checked_workers(as_number(args.jobs), args.scheduler, output.note)
 
 
 def read_source(args: Arguments) -> ScenarioSource:
@@ -81,10 +71,7 @@ def conduct(study: Study, source: ScenarioSource, args: Arguments, show: Callabl
 def _make_runs(study: Study, source: ScenarioSource, args: Arguments) -> bool:
     """False if Ctrl-C stopped it."""
     workers = workers_from(args)
-    with ExitStack() as stack:
-        keep = study.add
-        if args.out is not None:
-            keep = stack.enter_context(closing(Journal(study, args.out, args.force))).add
+    with kept_in(study, args.out, args.force) as keep:
         total, done = study.design.runs, len(study.summaries)
         if done:
             output.note(f"{args.out} already holds {done:,} of these {total:,} runs.")
@@ -93,13 +80,8 @@ def _make_runs(study: Study, source: ScenarioSource, args: Arguments) -> bool:
         if caution := slowness_text(study.scenario):
             output.note(caution)
         try:
-            with (
-                output.progress_bar(STARTING, total, done) as bar,
-                closing(run_pending(study, source, **workers)) as entries,
-            ):
-                for entry in entries:
-                    keep(entry)
-                    bar.advance("Runs")
+            with output.progress_bar(STARTING, total, done) as bar:
+                make_pending_runs(study, source, workers, keep, lambda: bar.advance("Runs"))
         except KeyboardInterrupt:
             return False
     return True

@@ -42,11 +42,11 @@ def load_scenario(
 
     Raises `InputError`, naming the file, the key and the mend, if the result is not valid.
     """
-    path = _locate(source, Path())
+    path = locate(source, Path())
     return build([*read_layers(path), ("", overrides or {})], default_name=path.stem)
 
 
-def _locate(source: str | os.PathLike[str], folder: Path) -> Path:
+def locate(source: str | os.PathLike[str], folder: Path) -> Path:
     """A string is a preset's name before it is a path."""
     path = folder / os.path.expanduser(source)
     if isinstance(source, str):
@@ -74,7 +74,7 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
     if not isinstance(parent, str) or "\0" in parent:
         raise InputError(f'{label}: extends must be one preset or path in quotes, like "germany".')
     try:
-        inherited = read_layers(_locate(parent, path.parent), (*children, path))
+        inherited = read_layers(locate(parent, path.parent), (*children, path))
     except InputError as error:
         if children:
             raise

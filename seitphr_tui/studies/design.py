@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +10,23 @@ from typing import Any, ClassVar
 
 import msgspec
 
-from seitphr_tui.scenario.building import Layer, build
+from seitphr_tui.errors import InputError
+from seitphr_tui.scenario.building import Layer, build, checked_scenario
 from seitphr_tui.scenario.keys import flatten
-from seitphr_tui.scenario.loading import read_layers
+from seitphr_tui.scenario.loading import locate, read_layers
 from seitphr_tui.scenario.schema import Scenario
+from seitphr_tui.scenario.values import whole
 
 MAX_RUNS = 10_000  # of a sweep or an ensemble
 SEED_KEY = "world.seed"
 _DRAW_BYTES = 6  # few enough to stay exact as a float, and so in any JSON reader
+
+
+def whole_number(flag: str, given: Any, low: int, high: int) -> int:
+    try:
+        return whole(low, high)(given)
+    except InputError as error:
+        raise InputError(f"{flag} {error}.") from None
 
 
 class Grid(msgspec.Struct, frozen=True, tag="sweep", tag_field="kind"):
@@ -112,6 +122,12 @@ class ScenarioSource:
     @classmethod
     def read(cls, path: Path, overrides: Mapping[str, Any]) -> "ScenarioSource":
         return cls(tuple(read_layers(path)), flatten(overrides), path.stem)
+
+    @classmethod
+    def of(cls, scenario: Scenario | str | os.PathLike[str]) -> "ScenarioSource":
+        if isinstance(scenario, str | os.PathLike):
+            return cls.read(locate(scenario, Path()), {})
+        return cls((("", checked_scenario(scenario).as_tables()),), {}, scenario.name)
 
     def scenario(self, settings: Mapping[str, Any]) -> Scenario:
         return build([*self.layers, ("", {**self.overrides, **settings})], self.default_name)

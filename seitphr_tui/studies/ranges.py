@@ -1,9 +1,10 @@
-"""What is typed after `--vary KEY=` and `--spread KEY=`, checked before any work."""
+"""The values to vary and the ranges to spread, typed or from Python, checked before any work."""
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 from seitphr_tui.errors import InputError, quoted
@@ -16,22 +17,26 @@ from seitphr_tui.studies.design import (
     Grid,
     ScenarioSource,
     Spread,
+    whole_number,
 )
 from seitphr_tui.studies.study import Study
 
-Assignment = tuple[str, str]  # the two sides of KEY=...
+Assignment = tuple[str, Any]  # a key, and its values or the text typed after KEY=
 
 _NOT_SPREAD = {
     SEED_KEY: "each run draws its own. Use --seed",
     "control.weeks": "the runs must be equally long to be set side by side. Use --weeks",
 }
+_MAX_SEED = 2**63 - 1
 _MOST_RUNS_TRIED = 500  # few enough to refuse at once
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'""")
 
 
 def sweep_of(source: ScenarioSource, assignments: Sequence[Assignment]) -> Study:
     """Raises unless the keys exist and some point of the grid is a valid scenario."""
-    vary = [(key, _values(key, typed)) for key, typed in assignments]
+    if not assignments:
+        raise InputError("--vary names no key. Give at least one, with its values.")
+    vary = [(key, _values(key, given)) for key, given in assignments]
     keys = [{name for v in values for name in _keys("--vary", key, v)} for key, values in vary]
     _refuse_repeats("--vary", [name for names in keys for name in names], source)
     grid = Grid(dict(vary))
@@ -44,9 +49,11 @@ def sweep_of(source: ScenarioSource, assignments: Sequence[Assignment]) -> Study
 
 
 def ensemble_of(
-    source: ScenarioSource, assignments: Sequence[Assignment], runs: int, seed: int
+    source: ScenarioSource, assignments: Sequence[Assignment], runs: Any, seed: Any
 ) -> Study:
     """Raises unless every range lies within its key's limits."""
+    runs = whole_number("--runs", runs, 1, MAX_RUNS)
+    seed = whole_number("--seed", seed, 0, _MAX_SEED)
     draws = Draws(runs, seed, {key: _spread(key, typed) for key, typed in assignments})
     _refuse_repeats("--spread", [key for key, _ in assignments], source)
     if SEED_KEY in source.overrides:
@@ -80,7 +87,25 @@ def split_values(typed: str) -> list[str]:
     return [*pieces, typed[start:].strip()]
 
 
-def _values(key: str, typed: str) -> list[Any]:
+def _values(key: str, given: Any) -> list[Any]:
+    values = _typed_values(key, given) if isinstance(given, str) else _listed_values(key, given)
+    if (repeat := _first_repeat(json.dumps(value) for value in values)) is not None:
+        raise InputError(
+            f"--vary {key} lists {quoted(json.loads(repeat))} twice. Give each value once."
+        )
+    return values
+
+
+def _listed_values(key: str, given: Any) -> list[Any]:
+    with suppress(TypeError):  # it cannot be gone through
+        if not isinstance(given, Mapping) and (values := list(islice(given, MAX_RUNS + 1))):
+            if len(values) > MAX_RUNS:
+                raise InputError(f"--vary {key} is past the limit of {MAX_RUNS:,} values.")
+            return [_plain(value, str(value)) for value in values]
+    raise InputError(f"--vary {key} is {quoted(given)}. Give a list of one or more values.")
+
+
+def _typed_values(key: str, typed: str) -> list[Any]:
     given = f"--vary {quoted(f'{key}={typed}')}"
     pieces = split_values(typed)
     if not all(pieces):
@@ -90,19 +115,20 @@ def _values(key: str, typed: str) -> list[Any]:
             f"{given} seems to have commas inside its numbers, but commas part the values. "
             "Write 10000 or 10_000."
         )
-    values = [_plain(key, piece) for piece in pieces]
-    if (repeat := _first_repeat(json.dumps(value) for value in values)) is not None:
-        raise InputError(f"{given} lists {quoted(json.loads(repeat))} twice. Give each value once.")
-    return values
+    pieces = [piece.encode(errors="backslashreplace").decode() for piece in pieces]
+    return [_plain(parse_value(key, piece), piece) for piece in pieces]
 
 
-def _plain(key: str, piece: str) -> Any:
-    """The value as JSON can hold it: a date, or `nan`, stays text."""
-    piece = piece.encode(errors="backslashreplace").decode()
+def _plain(value: Any, text: str) -> Any:
+    """The value as JSON can hold it: an array becomes a list, and a date, or `nan`, text."""
+
+    def simpler(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else str(item)
+
     try:
-        return json.loads(json.dumps(parse_value(key, piece), default=str, allow_nan=False))
-    except (ValueError, RecursionError):
-        return piece
+        return json.loads(json.dumps(value, default=simpler, allow_nan=False))
+    except (TypeError, ValueError, RecursionError):
+        return text
 
 
 def _keys(flag: str, key: str, value: Any) -> list[str]:
@@ -129,10 +155,16 @@ def _refuse_repeats(flag: str, keys: Sequence[str], source: ScenarioSource) -> N
         raise InputError(f"{key} has both one fixed value and {flag}. Give one of the two.")
 
 
-def _spread(key: str, typed: str) -> Spread:
+def _spread(key: str, given: Any) -> Spread:
     _keys("--spread", key, None)
     if key in _NOT_SPREAD:
         raise InputError(f"{key} cannot be spread: {_NOT_SPREAD[key]}.")
+    typed = given
+    if not isinstance(given, str):
+        ends = _plain(given, "")
+        if not (isinstance(ends, list) and len(ends) == 2):
+            raise InputError(f"--spread {key} is {quoted(given)}. Give a pair, (low, high).")
+        typed = ":".join(map(json.dumps, ends))
     ends = typed.split(":")
     if len(ends) != 2:
         raise InputError(

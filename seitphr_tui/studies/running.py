@@ -1,33 +1,47 @@
 """Making the runs that a study still lacks."""
 
-from collections.abc import Callable, Generator, Mapping
-from contextlib import closing
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from seitphr_tui.studies.design import ScenarioSource
+from seitphr_tui.studies.folder import Journal
 from seitphr_tui.studies.study import Curves, Study, StudyRun
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.mapping import map_items
 from seitphr_tui.studies.workers.warm_up import load_solver
 
+Keep = Callable[[StudyRun], None]
 
-def run_pending(
+
+@contextmanager
+def kept_in(study: Study, folder: Path | None, force: bool) -> Iterator[Keep]:
+    """Give the study the runs that its folder holds, and yield the way to add another."""
+    if folder is None:
+        yield study.add
+    else:
+        with closing(Journal(study, folder, force)) as journal:
+            yield journal.add
+
+
+def make_pending_runs(
     study: Study,
     source: ScenarioSource,
-    jobs: int | None,
-    scheduler: str | None,
-    notify: Callable[[str], None],
-) -> Generator[StudyRun]:
-    """Yield the entry of each pending run as it finishes."""
-    pending = study.pending
-    if not pending:
+    workers: Mapping[str, Any],
+    keep: Keep,
+    after_each: Callable[[], None],
+) -> None:
+    """A study that picks its points as it goes gets a longer design, and calls this again."""
+    if not (pending := study.pending):
         return
     work = partial(_one_run, source, study.design.keeps_curves)
     tasks = ((index, study.design.settings(index)) for index in pending)
-    with closing(map_items(work, tasks, jobs=jobs, scheduler=scheduler, notify=notify)) as outcomes:
+    with closing(map_items(work, tasks, **workers)) as outcomes:
         for at, done in outcomes:
-            yield StudyRun(pending[at], error=done.message) if isinstance(done, Failure) else done
+            keep(StudyRun(pending[at], error=done.message) if isinstance(done, Failure) else done)
+            after_each()
 
 
 def _one_run(

@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -62,13 +63,20 @@ def limit_style(label: str = "") -> LineStyle:
     return LineStyle(LIMIT, (4, 3), label)
 
 
+@contextmanager
+def own_style() -> Iterator[None]:
+    """Our settings, whatever the user's own Matplotlib settings are."""
+    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
 def render(
     draw: Callable[[Figure], None], size: tuple[float, float], kind: Literal["png", "svg"]
 ) -> bytes:
-    """Draw on a figure of `size` inches, whatever the user's own Matplotlib settings are."""
+    """Draw on a figure of `size` inches."""
     buffer = io.BytesIO()
-    with matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with own_style():
         figure = Figure(figsize=size, layout="constrained")
         draw(figure)
         unsigned = {"Software": None} if kind == "png" else dict.fromkeys(_SVG_FIELDS)

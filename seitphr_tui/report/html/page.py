@@ -14,8 +14,13 @@ from seitphr_tui.report.comparison import (
     compare,
     value_text,
 )
+from seitphr_tui.report.figures.plots import (
+    group_plots,
+    run_plots,
+    study_plots,
+)
 from seitphr_tui.report.figures.style import LineStyle, nth_style
-from seitphr_tui.report.html.images import ensemble_images, group_images, run_images, sweep_images
+from seitphr_tui.report.html.images import data_url
 from seitphr_tui.report.saved_folders import SavedFolder, letters_by_value
 from seitphr_tui.report.wording import study_words, words
 from seitphr_tui.runs.run import Run
@@ -42,10 +47,11 @@ def render_page(runs: Sequence[SavedFolder[Run]], studies: Sequence[SavedFolder[
     return template.render(
         style=(package / "page.css").read_text("utf-8"),
         version=__version__,
+        data_url=data_url,
         title=names[0] if len(set(names)) == 1 else f"{len(set(names))} scenarios side by side",
         runs=list(map(_run_part, runs, styles)),
         comparison=compare(contents) if len(runs) > 1 else None,
-        images=list(run_images(list(zip(contents, styles, strict=True)))) if runs else [],
+        images=list(run_plots(list(zip(contents, styles, strict=True)))) if runs else [],
         assumptions=[_row(runs, one) for one in assumptions(contents)],
         studies=list(map(_study_part, studies)),
     )
@@ -78,7 +84,7 @@ def _run_part(saved: SavedFolder[Run], line: LineStyle) -> dict[str, Any]:
         "verdict": verdict,
         "sentences": sentences,
         "figures": words.summary_rows(run),
-        "images": list(group_images(run)),
+        "images": list(group_plots(run)),
         "dated": run.scenario.start_date is not None,
         "weeks": list(_week_rows(run)),
     }
@@ -166,18 +172,18 @@ def _study_part(saved: SavedFolder[Study]) -> dict[str, Any]:
             for entry in study.ordered[:_MOST_RUNS_LISTED]
         ],
         "more_runs": max(len(study.entries) - _MOST_RUNS_LISTED, 0),
+        "images": list(study_plots(study)),
         "assumptions": list(_study_assumptions(saved)),
     }
     if statistics is None:
-        return {**part, "outcome": None, "images": list(sweep_images(study))}
+        return {**part, "outcome": None}
     outcome = {
         "held": statistics.held == statistics.runs,
         "sentences": study_words.verdict_sentences(study, statistics),
         "headings": study_words.QUANTILE_HEADINGS,
         "quantiles": study_words.quantile_rows(study, statistics),
     }
-    images = list(ensemble_images(study, statistics))
-    return {**part, "outcome": outcome, "images": images}
+    return {**part, "outcome": outcome}
 
 
 def _study_assumptions(saved: SavedFolder[Study]) -> Iterator[_Row]:

@@ -3,9 +3,10 @@
 import os
 from collections.abc import Callable, Generator, Iterable
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from seitphr_tui.errors import InputError
+from seitphr_tui.errors import InputError, quoted
+from seitphr_tui.studies.design import whole_number
 from seitphr_tui.studies.workers.dask_cluster import map_on_cluster
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.local import map_locally
@@ -34,6 +35,17 @@ def map_items(
         return map_on_cluster(guarded, items, scheduler, notify)
     # Past two a core, more processes would only fill the memory.
     return map_locally(guarded, items, min(jobs or cores(), 2 * cores()))
+
+
+def checked_workers(jobs: Any, scheduler: Any, notify: Callable[[str], None]) -> dict[str, Any]:
+    """A user's choice of workers, as the keywords of `map_items`."""
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        found = "empty" if isinstance(scheduler, str) else quoted(scheduler)
+        raise InputError(f"--scheduler is {found}. Give an address, such as tcp://127.0.0.1:8786.")
+    if jobs is not None and scheduler is not None:
+        raise InputError("--jobs is for local processes, and --scheduler for Dask. Give one.")
+    jobs = None if jobs is None else whole_number("--jobs", jobs, 1, MAX_JOBS)
+    return {"jobs": jobs, "scheduler": scheduler, "notify": notify}
 
 
 def cores() -> int:

@@ -1,0 +1,51 @@
+"""A run's or a study's charts, one above the other, as a Matplotlib figure for Python users."""
+
+import io
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from seitphr_tui.errors import InputError
+from seitphr_tui.report.figures.plots import WIDTH, Plot, run_plots, study_plots
+from seitphr_tui.report.figures.style import nth_style, own_style
+from seitphr_tui.runs.run import Run
+from seitphr_tui.studies.study import Study
+
+
+class NotebookFigure(Figure):
+    """Shows itself in a notebook. It is not pyplot's, so it opens no window and is not kept."""
+
+    def _repr_png_(self) -> bytes:
+        with own_style():
+            self.savefig(buffer := io.BytesIO(), format="png")
+        return buffer.getvalue()
+
+
+def run_figure(run: Run) -> Figure:
+    if not run.decisions:
+        raise InputError("The run has no week yet, so there is nothing to plot. Step it first.")
+    return _stacked(run.scenario.name, list(run_plots([(run, nth_style(0))])))
+
+
+def study_figure(study: Study) -> Figure:
+    if not study.summaries:
+        raise InputError("No run of the study has finished. Its table() has their errors.")
+    return _stacked(study.scenario.name, list(study_plots(study)))
+
+
+def _stacked(title: str, plots: Sequence[Plot]) -> Figure:
+    with own_style():
+        height = max(0.9 * sum(plot.height for plot in plots), 4)
+        figure = NotebookFigure(figsize=(WIDTH, height), layout="constrained")
+        figure.suptitle(title, fontweight="bold")
+        rows = figure.subplots(len(plots), sharex=True, squeeze=False)[:, 0]
+        for axes, plot in zip(rows, plots, strict=True):
+            axes.set_title(plot.title)
+            plot.draw(axes)
+            if plot.legend:
+                axes.legend(handles=[Line2D([], [], **style.line) for style in plot.legend])
+            elif axes.get_legend_handles_labels()[0]:
+                axes.legend()
+            axes.label_outer()
+    return figure
