@@ -18,7 +18,7 @@ from seitphr_tui.scenario.schema import Scenario
 DEFAULT_PRESET = "germany"
 _PRESETS = shipped_folder("presets")
 # What other alphabets become in Windows-1252: words of accented letters alone, or signs in words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|\b[À-ÿ]{2,}\b|[£¥¦¨¬¯¸¼-¾ƒˆ˜†‡][^\W\d]|[^\W\d][¹³][^\W\d]")
+_NOT_WESTERN = re.compile(r"[^\0-~]{4}|\b[À-ÿ]{2,}\b|[£¥¦¨¬¯¸¼-¾ƒˆ˜†‡][^\W\d]|[^\W\d][¹³][^\W\d]")
 
 
 def preset_names() -> list[str]:

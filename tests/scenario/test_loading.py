@@ -63,6 +63,7 @@ def test_a_scenario_survives_being_written_out_and_read_again():
 @pytest.mark.parametrize(
     "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 )
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
 def test_any_usual_encoding_gives_the_clean_result(tmp_path, encoding, ending):
     text = 'extends = "germany"\nname = "Köln – Süd"\n[capacity]\nicu_beds = 77\n'
     path = tmp_path / "saved.toml"

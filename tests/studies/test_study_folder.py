@@ -117,9 +117,11 @@ def test_force_starts_a_finished_study_afresh_but_goes_on_with_an_unfinished_one
     assert study.pending == [0, 1, 3]
 
 
-def test_two_studies_cannot_share_a_folder(folder):
-    with (
-        closing(Journal(asked(folder), folder, force=False)),
-        pytest.raises(InputError, match="at work"),
-    ):
-        Journal(asked(folder), folder, force=True)
+def test_a_study_may_grow_while_it_is_kept(folder):
+    whole = load_study(folder)
+    study = asked(folder, design=with_fields(whole.design, runs=1))
+    with closing(Journal(study, folder / "growing", force=False)) as journal:
+        journal.add(whole.entries[0])
+        study.design = with_fields(whole.design, runs=2)
+        journal.add(whole.entries[1])
+    assert load_study(folder / "growing").runs_json() == whole.runs_json()[:2]

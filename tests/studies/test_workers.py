@@ -33,5 +33,10 @@ def test_items_are_taken_lazily_and_closing_ends_the_workers():
     assert set(multiprocessing.active_children()) <= before
 
 
+def test_accelerate_gets_one_thread_too(monkeypatch):
+    monkeypatch.setenv("VECLIB_MAXIMUM_THREADS", "4")
+    assert list(map_items(os.getenv, ["VECLIB_MAXIMUM_THREADS"])) == [(0, "1")]
+
+
 def test_no_items_need_no_workers():
     assert list(map_items(square_or_fail, [])) == []
