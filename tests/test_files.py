@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import seitphr_tui as st
+from seitphr_tui.cli import interrupts
 from seitphr_tui.studies.folder import Journal, load_study
 from tests.studies.helpers import ROOT, SAMPLES
 
@@ -58,6 +59,18 @@ def test_so_does_a_study(tmp_path, monkeypatch, sample, name):
         journal.add(entry)
     journal.close()
     assert contents(folder) == contents(sample)
+
+
+def test_a_file_opened_during_a_run_stops_it_where_it_can_go_on(cli, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(interrupts, "check", lambda: open_in_excel(patch, "days.csv"))
+        stopped = cli("--batch", "--weeks", 3, "--out", "here")
+    assert stopped.err.endswith("Go on with: seitphr-tui --batch --resume here\n")
+    assert (
+        len(Path("here/weeks.csv").read_text().splitlines())
+        == 1 + st.load_run("here").summary.weeks
+    )
+    assert cli("--batch", "--resume", "here", "--json").json["weeks"] == 3
 
 
 def test_ctrl_c_in_the_middle_of_a_save_changes_nothing(tmp_path, monkeypatch, germany):

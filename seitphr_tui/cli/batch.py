@@ -1,11 +1,13 @@
 """`--batch`: the loop with no screen, saving as it goes."""
 
+from contextlib import suppress
 from pathlib import Path
 
 from seitphr_tui import shell
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments
 from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
+from seitphr_tui.errors import InputError
 from seitphr_tui.report.wording import words
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.storage.folder import Checkpoints
@@ -32,8 +34,7 @@ def run_batch(start: Scenario | Run, folder: Path | None, args: Arguments) -> in
         output.print_run(run, folder)
     if run.finished:
         return DONE if run.summary.cap_held else CAP_BROKEN
-    again = shell.command("--batch", "--resume", folder)
-    mend = f"Go on with: {again}" if folder else "--out would keep them."
+    mend = _go_on(folder) if folder else "--out would keep them."
     output.note(f"Interrupted after {words.weeks_text(len(run.decisions))}. {mend}")
     return INTERRUPTED
 
@@ -53,7 +54,10 @@ def _closed_loop(run: Run, folder: Path | None) -> Run:
     checkpoints = Checkpoints(folder)
     checkpoints.save(run)
     try:
-        with output.progress_bar(_STARTING, run.scenario.control.weeks, len(run.decisions)) as bar:
+        with (
+            suppress(KeyboardInterrupt),
+            output.progress_bar(_STARTING, run.scenario.control.weeks, len(run.decisions)) as bar,
+        ):
             from seitphr_tui.runs.loop import ClosedLoop
 
             loop = ClosedLoop(run, progress=bar.describe)
@@ -64,7 +68,13 @@ def _closed_loop(run: Run, folder: Path | None) -> Run:
                 run = loop.run
                 checkpoints.offer(run)
                 bar.advance("Weeks")
-    except KeyboardInterrupt:
-        pass
-    checkpoints.save(run)
+        checkpoints.save(run)
+    except InputError as error:
+        if folder is None:
+            raise
+        raise InputError(f"{error} The last save is kept. {_go_on(folder)}") from None
     return run
+
+
+def _go_on(folder: Path) -> str:
+    return f"Go on with: {shell.command('--batch', '--resume', folder)}"

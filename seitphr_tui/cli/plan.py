@@ -7,7 +7,6 @@ It gives insight under stated assumptions, not forecasts or policy.
 
 import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,12 +25,12 @@ from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
 from seitphr_tui.locks import InUseError
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.tui.launch import ExitInfo, run_app
-from seitphr_tui.tui.state import AppState
 from seitphr_tui.version import __version__
 
 if TYPE_CHECKING:
     from seitphr_tui.runs.run import Run
+    from seitphr_tui.tui.launch import ExitInfo
+    from seitphr_tui.tui.state import AppState
 
 _COMMAND_LIST = "\n".join(f"  {name:<11}{text}" for name, text in COMMANDS.items())
 EXAMPLES = f"""\
@@ -108,25 +107,27 @@ def run(args: Arguments) -> int:
         return run_batch(start, folder, args)
     if not terminal:
         raise InputError("The app needs a terminal, and there is none here. Add --batch.")
+    from seitphr_tui.tui.launch import run_app
+    from seitphr_tui.tui.state import AppState
+
     state = AppState(start, folder, args.force, resumed_from)
     ending = run_app(state, args.marker or "braille", args.theme or "dark")
     return _take_leave(state, ending)
 
 
-def _take_leave(state: AppState, ending: ExitInfo) -> int:
+def _take_leave(state: "AppState", ending: "ExitInfo") -> int:
     from seitphr_tui.cli import output
 
     last = state.session.run
     folder = state.saver.folder_of(last)
-    with suppress(OSError):  # the terminal may be gone
-        if last.finished:
-            output.print_run(last, folder)
-        elif folder:
-            print(f"Saved in {folder}\nGo on with: {shell.command('--resume', folder)}")
-        if ending.pinned_in:
-            print(f"The pinned run is saved in {ending.pinned_in}")
-        for problem in ending.problems:
-            output.note(problem)
+    if last.finished:
+        output.print_run(last, folder)
+    elif folder:
+        print(f"Saved in {folder}\nGo on with: {shell.command('--resume', folder)}")
+    if ending.pinned_in:
+        print(f"The pinned run is saved in {ending.pinned_in}")
+    for problem in ending.problems:
+        output.note(problem)
     if ending.crashed or ending.interrupted:
         return 1 if ending.crashed else INTERRUPTED
     return CAP_BROKEN if folder and last.finished and not last.summary.cap_held else DONE

@@ -86,12 +86,13 @@ def guarded_errors() -> Iterator[None]:
 def guarded_output() -> Iterator[None]:
     """Raises at the end if results were lost; not if their reader, `head` perhaps, had enough."""
     stream: Any = _GuardedStream(sys.stdout)
+    on_screen = stream.isatty()  # which fails only when its window has been closed
     try:
         with redirect_stdout(stream):
             yield
     finally:
         stream.flush()
-    if stream.error and stream.error.errno not in _READER_LEFT:
+    if stream.error and stream.error.errno not in _READER_LEFT and not on_screen:
         raise InputError(
             f"Standard output cannot be written ({stream.error.strerror}), so what was printed is "
             "incomplete. Free some space, or send it elsewhere."
