@@ -1,6 +1,7 @@
 """A run's or a study's charts, one above the other, as a Matplotlib figure for Python users."""
 
 import io
+import textwrap
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
@@ -11,6 +12,8 @@ from seitphr_tui.report.figures.plots import WIDTH, Plot, run_plots, study_plots
 from seitphr_tui.report.figures.style import nth_style, own_style
 from seitphr_tui.runs.run import Run
 from seitphr_tui.studies.study import Study
+
+_CAPTION_WIDTH = 115  # characters
 
 
 class NotebookFigure(Figure):
@@ -36,16 +39,24 @@ def study_figure(study: Study) -> Figure:
 
 def _stacked(title: str, plots: Sequence[Plot]) -> Figure:
     with own_style():
-        height = max(0.9 * sum(plot.height for plot in plots), 4)
+        height = max(sum(plot.height for plot in plots), 4)
         figure = NotebookFigure(figsize=(WIDTH, height), layout="constrained")
         figure.suptitle(title, fontweight="bold")
         rows = figure.subplots(len(plots), sharex=True, squeeze=False)[:, 0]
         for axes, plot in zip(rows, plots, strict=True):
-            axes.set_title(plot.title)
+            caption = textwrap.wrap(plot.caption, _CAPTION_WIDTH)
+            axes.set_title(plot.title, pad=7 + 10 * len(caption))
+            axes.annotate(
+                "\n".join(caption),
+                (0, 1),
+                (0, 3),
+                "axes fraction",
+                "offset points",
+                size=8,
+                va="bottom",
+            )
             plot.draw(axes)
             if plot.legend:
                 axes.legend(handles=[Line2D([], [], **style.line) for style in plot.legend])
-            elif axes.get_legend_handles_labels()[0]:
-                axes.legend()
             axes.label_outer()
     return figure
