@@ -11,9 +11,12 @@ import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from seitphr_tui.errors import InputError, unwritable
 from seitphr_tui.locks import locked
+
+Columns = dict[str, list[Any]]
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -180,6 +183,10 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     writer.writerow(map(_inert, header))
     writer.writerows(map(_inert, row) for row in rows)
     return buffer.getvalue()
+
+
+def columns_csv(columns: Columns) -> str:
+    return csv_text(list(columns), zip(*columns.values(), strict=True))
 
 
 def _inert(cell: object) -> object:

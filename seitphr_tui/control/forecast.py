@@ -39,6 +39,12 @@ class Forecast(Measures, frozen=True, eq=False, kw_only=True):
     breaches: tuple[Breach, ...]
     icu_band: Array | None = None  # (2, 7·weeks + 1): 95% range, if nothing were corrected later
 
+    def __repr__(self) -> str:
+        weeks = f"weeks {self.first_week} to {self.first_week + len(self.delta) - 1}"
+        broken = " and ".join(breach.cap for breach in self.breaches) or "no"
+        figures = f"least δ {self.delta.min():.3f}, peak ICU {self.icu.max():,.0f}"
+        return f"<Forecast for {weeks}: {figures}, breaks {broken} cap>"
+
 
 class Reason(msgspec.Struct, frozen=True):
     """Why a plan is as strict as it is, from the solver's multipliers."""

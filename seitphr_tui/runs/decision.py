@@ -35,6 +35,12 @@ class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
     reason: Reason | None = None
     belief: Belief | None = None
 
+    def __repr__(self) -> str:
+        loads = (
+            f"ICU {self.icu_peak:,.0f} of {self.icu_cap:,.0f}, {self.tests_peak:,.0f} tests a day"
+        )
+        return f"<Decision for week {self.week}, {self.status}: δ {self.delta:.3f}, {loads}>"
+
     @property
     def measures(self) -> Measures:
         return Measures(factors=self.factors[None], theta=self.theta[None])

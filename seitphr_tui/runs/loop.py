@@ -29,6 +29,19 @@ class ClosedLoop:
     Start from a scenario, or go on from a `Run`. Each step depends on the record alone, so undoing
     or resuming leads to exactly the numbers of an uninterrupted run. `progress` is told, in
     words, of each iteration of a large solve.
+
+    Controls are as for `simulate`: `delta` is the share of usual contacts that is kept, `theta` is
+    (groups,) mass tests per undetected person and day, and `factors` is (groups, groups).
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> loop = st.ClosedLoop(st.load_scenario("germany"))
+        >>> loop.step().status
+        'optimal'
+        >>> _ = loop.override(delta=0.6, weeks=2)
+        >>> loop.undo()
+        >>> loop.week
+        3
     """
 
     def __init__(self, start: Scenario | Run, *, progress: Progress | None = None) -> None:

@@ -18,7 +18,16 @@ from seitphr_tui.scenario.schema import Scenario
 
 
 def run_mpc(scenario: Scenario) -> Run:
-    """Run the closed loop for all of the scenario's weeks."""
+    """Run the closed loop for all of the scenario's weeks.
+
+    Each week the controller plans over its horizon, and the first week of that plan is applied.
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> run = st.run_mpc(st.load_scenario("germany", {"control.weeks": 20}))
+        >>> run.summary.cap_held, len(run.decisions)
+        (True, 20)
+    """
     loop = ClosedLoop(scenario)
     while not loop.finished:
         loop.step()
@@ -26,7 +35,16 @@ def run_mpc(scenario: Scenario) -> Run:
 
 
 def solve_open_loop(scenario: Scenario, *, progress: Progress | None = None) -> Run:
-    """Plan all the weeks at once, then follow that plan whatever happens."""
+    """Plan all the weeks at once, then follow that plan whatever happens.
+
+    `progress` is called with a line of text at each iteration of the solver.
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> run = st.solve_open_loop(st.load_scenario("germany", {"control.weeks": 20}))
+        >>> run.kind, run.summary.cap_held
+        ('open_loop', True)
+    """
     weeks = open_loop_weeks(checked_scenario(scenario))
     with one_blas_thread():
         run = with_floor(Run(scenario), progress)
@@ -44,8 +62,18 @@ def simulate(
 ) -> Run:
     """Follow given controls, with no controller; with none given, take no measures.
 
-    `delta` is a number, `theta` one per group, and `factors` a symmetric matrix in place of
-    `delta`. Each may instead hold one such value for every week of the scenario.
+    Args:
+        scenario: The epidemic, and how many weeks it runs.
+        delta: The share of usual contacts that is kept, from 0 to 1: a number, or (weeks,).
+        theta: Mass tests per undetected person and day: (groups,), or (weeks, groups).
+        factors: In place of `delta`, that share for each pair of groups: a symmetric
+            (groups, groups), or (weeks, groups, groups).
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> scenario = st.load_scenario("germany")
+        >>> [st.simulate(scenario, delta=delta).summary.cap_held for delta in (1, 0.4)]
+        [False, True]
     """
     groups, weeks = len(checked_scenario(scenario).population.groups), scenario.control.weeks
     given = checked_measures(groups, weeks, delta=delta, factors=factors, theta=theta)

@@ -41,6 +41,11 @@ def load_scenario(
     """Read a preset or a scenario file, then replace the dotted keys in `overrides`.
 
     Raises `InputError`, naming the file, the key and the mend, if the result is not valid.
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> st.load_scenario("germany", {"capacity.icu_beds": 8_000}).capacity.icu_beds
+        8000.0
     """
     path = locate(source, Path())
     return build([*read_layers(path), ("", overrides or {})], default_name=path.stem)

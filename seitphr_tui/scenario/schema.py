@@ -155,7 +155,16 @@ class Observed(msgspec.Struct, frozen=True):
 
 
 class Scenario(msgspec.Struct, frozen=True, kw_only=True):
-    """A whole, valid set of assumptions. Make one with `load_scenario`."""
+    """A whole, valid set of assumptions. Make one with `load_scenario`.
+
+    It is immutable, and its attributes are a scenario file's tables. Rates are per day, and a value
+    by group is a tuple in the order of `population.groups`. `as_tables()` shows every value.
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> st.load_scenario("germany").capacity.icu_beds
+        10000.0
+    """
 
     name: Annotated[str, Key(text, "Scenario")]
     start_date: Annotated[date | None, Key(day, "First day")] = None
@@ -168,6 +177,11 @@ class Scenario(msgspec.Struct, frozen=True, kw_only=True):
     world: World = World()
     events: tuple[Event, ...] = ()
     observed: Observed = Observed()
+
+    def __repr__(self) -> str:
+        people = f"{self.population.size:,.0f} people, {self.capacity.icu_beds:,.0f} ICU beds"
+        plan = f"strategy {self.control.strategy}, {self.control.weeks} weeks"
+        return f"<Scenario {self.name!r}: {people}, {plan}>"
 
     def date_of(self, day: int) -> date | None:
         """The date of a day of the run, if the scenario has dates. Week 1 starts on day 0."""

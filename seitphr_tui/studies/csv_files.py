@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from seitphr_tui.files import csv_text
+from seitphr_tui.files import columns_csv, csv_text
 from seitphr_tui.studies.statistics import PERCENTS, Statistics
 from seitphr_tui.studies.study import Study, spelt_out
 
 
 def runs_csv(study: Study) -> str:
-    columns = study.columns()
-    return csv_text(list(columns), zip(*(map(spelt_out, c) for c in columns.values()), strict=True))
+    return columns_csv({name: list(map(spelt_out, c)) for name, c in study.columns().items()})
 
 
 def bands_csv(statistics: Statistics | None) -> str:

@@ -7,10 +7,11 @@ from pathlib import Path
 
 from seitphr_tui import files
 from seitphr_tui.errors import InputError
+from seitphr_tui.files import columns_csv
 from seitphr_tui.locks import locked
 from seitphr_tui.runs.record import Record
 from seitphr_tui.runs.storage import document
-from seitphr_tui.runs.storage.csv_files import days_csv, weeks_csv
+from seitphr_tui.runs.storage.csv_files import day_columns, week_columns
 
 RUN_FILE = "run.json"
 RUN_FILES = (RUN_FILE, "weeks.csv", "days.csv")
@@ -29,7 +30,7 @@ def save_run(run: Record, folder: Path, force: bool) -> None:
     with locked(folder):
         claim_run_folder(folder, force)
         record, weeks, days = (folder / name for name in RUN_FILES)
-        contents = {weeks: weeks_csv(run), days: days_csv(run)}
+        contents = {weeks: columns_csv(week_columns(run)), days: columns_csv(day_columns(run))}
         files.write_together(
             {**removal_of(folder, STUDY_FILES), **contents, record: document.encode(run)}
         )
