@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.keys import KEYS, flatten
 
@@ -249,17 +250,3 @@ def _manual_text(weeks: Sequence[Mapping[str, Any]]) -> str:
         span = f"week {first}" if first == last else f"weeks {first}–{last}"
         phrases.append(f"{span}: δ = {levels}" + (f", θ up to {theta:.3g}" if theta else ""))
     return "; ".join(phrases)
-
-
-def value_text(value: Any) -> str:
-    """A scenario's value for reading: numbers to six figures, or to the person."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key} = {value_text(item)}" for key, item in value.items())
-    if isinstance(value, list | tuple):
-        items = (f"{{{value_text(v)}}}" if isinstance(v, Mapping) else value_text(v) for v in value)
-        return f"[{', '.join(items)}]"
-    return str(value)

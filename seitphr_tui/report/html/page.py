@@ -12,7 +12,6 @@ from seitphr_tui.report.comparison import (
     Assumption,
     assumptions,
     compare,
-    value_text,
 )
 from seitphr_tui.report.figures.plots import (
     group_plots,
@@ -23,6 +22,7 @@ from seitphr_tui.report.figures.style import LineStyle, nth_style
 from seitphr_tui.report.html.images import data_url
 from seitphr_tui.report.saved_folders import SavedFolder, letters_by_value
 from seitphr_tui.report.wording import study_words, words
+from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import breaches_in
 from seitphr_tui.scenario.keys import KEYS, STATE_KEYS

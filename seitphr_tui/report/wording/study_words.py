@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from seitphr_tui.errors import printable, quoted
-from seitphr_tui.report.comparison import value_text
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.studies.design import SEED_KEY, Draws
 from seitphr_tui.studies.statistics import PERCENTS, Statistics, share_interval
 from seitphr_tui.studies.study import Study, StudyRun
