@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _SECONDS_FOR_WORK_BY_HAND = 2.0
 _RARE_COLLECTIONS = (30_000, 10, 50)  # a full one holds up a key for longer than a frame does
-_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+_ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 @dataclass

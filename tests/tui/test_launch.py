@@ -10,8 +10,10 @@ import psutil
 import pytest
 
 import seitphr_tui as st
-from benchmarks.app import APP, terminal
 from tests.tui.helpers import PATIENCE, assert_same_numbers, scenario
+
+pytest.importorskip("termios", reason="Windows has no pseudo-terminals")
+from benchmarks.app import APP, terminal
 
 
 def test_without_a_terminal_it_points_to_batch(cli):

@@ -91,6 +91,8 @@ def test_with_no_room_here_the_run_goes_among_the_users_data(by_hand, tmp_path, 
     assert_same_numbers(st.load_run(folder), by_hand)
 
 
-@pytest.mark.parametrize(("name", "slug"), [("../../x y", "x-y"), ("///", "run"), ("Köln", "köln")])
+@pytest.mark.parametrize(
+    ("name", "slug"), [("../../x y", "x-y"), ("///", "run"), ("Köln", "köln"), ("AUX", "aux-run")]
+)
 def test_a_scenarios_name_makes_a_safe_folder_name(name, slug):
     assert RunSaver().save(run_of(1, name=name)) == Path("runs", slug)

@@ -1,10 +1,16 @@
+import pickle
+import re
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as some
 
 import seitphr_tui as st
 from seitphr_tui.tui.backend import session as session_module
-from seitphr_tui.tui.backend.protocol import Died, Edit, ManualStep, Preview, Request, Step
+from seitphr_tui.tui.backend.protocol import Died, Edit, ManualStep, Preview, Ready, Request, Step
 from seitphr_tui.tui.backend.session import Session
 from tests.tui.helpers import InlineWorker, assert_same_numbers, run_of, scenario
 
@@ -129,3 +135,24 @@ def test_leaving_waits_for_work_by_hand_but_not_for_ever():
     worker.release()
     assert session.finish_manual_work(60)
     assert session.run.summary.manual_weeks == 1
+
+
+def test_the_worker_loads_its_libraries_before_any_thread_reads_its_pipe():
+    """On Windows, they would wait for that read to end."""
+    check = """
+import os, sys, threading
+from seitphr_tui.tui.backend import server
+def watch(event, arguments):
+    if event == "import" and arguments[0].partition(".")[0] in ("numpy", "scipy", "numba"):
+        print("threads:", threading.active_count(), file=sys.stderr, flush=True)
+sys.addaudithook(watch)
+server.main()
+"""
+    pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    with (
+        Path("log").open("wb") as log,
+        subprocess.Popen([sys.executable, "-c", check], stderr=log, **pipes) as process,
+    ):
+        assert pickle.load(process.stdout) == Ready()
+    assert set(re.findall(r"threads: (\d+)", Path("log").read_text())) == {"1"}
+    assert process.returncode == 0  # it ends when its pipe closes

@@ -1,9 +1,9 @@
 """Stepping, playing, undoing and keeping, through Pilot."""
 
-import os
-import signal
 from functools import partial
 from pathlib import Path
+
+import psutil
 
 import seitphr_tui as st
 from seitphr_tui.report.wording import words
@@ -21,7 +21,7 @@ async def test_the_real_worker_gives_the_numbers_of_batch_even_if_it_dies(monkey
     async with using(short, SMALL, worker=None) as user:
         await user.do("space", "space", "space")
         assert len(user.run.decisions) == 3
-        os.kill(user.state.worker.pid, signal.SIGKILL)
+        psutil.Process(user.state.worker.pid).kill()
         await user.until(lambda: "The run is safe" in user.told)
         await user.do("p")
         assert_same_numbers(user.run, st.run_mpc(short))

@@ -14,6 +14,7 @@ from seitphr_tui.runs.run import Run
 
 _FOLDER = Path("runs")
 _LONGEST_NAME = 40
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9¹²³]")
 
 
 class RunSaver:
@@ -44,6 +45,7 @@ class RunSaver:
     def save_to_new_folder(self, run: Run) -> Path:
         """Write to a new folder; if there is no room for one here, among the user's data."""
         slug = "-".join(re.findall(r"[^\W_]+", run.scenario.name.lower()))[:_LONGEST_NAME] or "run"
+        slug += "-run" if _WINDOWS_DEVICE.fullmatch(slug) else ""
         beside = self._given if self._given and self._given.name not in ("", "..") else None
         try:
             return self._write(run, _unused(beside or _FOLDER / slug))

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from queue import SimpleQueue
-from typing import TYPE_CHECKING, NoReturn
+from typing import IO, TYPE_CHECKING, NoReturn
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.loading import load_scenario
@@ -80,7 +80,7 @@ class Server:
 
 
 def main() -> NoReturn:
-    # The listener below cannot act while a solver holds the GIL; on Linux the kernel can.
+    # The listener cannot end this process while a solver holds the GIL; on Linux the kernel can.
     if sys.platform == "linux":
         with suppress(OSError, AttributeError):
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -91,22 +91,27 @@ def main() -> NoReturn:
         pickle.dump(reply, replies)
         replies.flush()
 
-    server = Server(send)
-    requests: SimpleQueue[protocol.Request] = SimpleQueue()
-    threading.Thread(target=_listen, args=(server, requests), daemon=True).start()
+    # On Windows, loading a library such as NumPy's hangs while a thread reads standard input
+    # (numpy issue 24290). So the pipe leaves that descriptor, and is read only after the imports.
+    pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
 
     from seitphr_tui.runs.loop import ClosedLoop
 
     ClosedLoop(load_scenario(overrides=_WARM_UP)).step()
+    server = Server(send)
+    requests: SimpleQueue[protocol.Request] = SimpleQueue()
+    threading.Thread(target=_listen, args=(pipe, server, requests), daemon=True).start()
     send(protocol.Ready())
     while True:
         server.answer(requests.get())
 
 
-def _listen(server: Server, requests: SimpleQueue[protocol.Request]) -> NoReturn:
+def _listen(pipe: IO[bytes], server: Server, requests: SimpleQueue[protocol.Request]) -> NoReturn:
     """The pipe closes when the app ends, however it ends."""
     try:
-        with os.fdopen(os.dup(sys.stdin.fileno()), "rb") as pipe:
+        with pipe:
             while True:
                 message = pickle.load(pipe)
                 if isinstance(message, protocol.Cancel):

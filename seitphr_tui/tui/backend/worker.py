@@ -41,6 +41,7 @@ class WorkerProcess:
                 "OPENBLAS_NUM_THREADS": "1",
             },
             start_new_session=True,  # out of reach of the terminal's signals
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # the same on Windows
         )
         for job, pipe, queue in (
             (self._write, self._process.stdin, self._outbox),
