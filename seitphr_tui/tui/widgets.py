@@ -1,6 +1,7 @@
 """The widgets of the main screen. They draw what they are handed, and know nothing of runs."""
 
 from collections.abc import Callable, Sequence
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from rich.segment import Segment
@@ -24,14 +25,12 @@ Hint = tuple[str, str, str]  # a key, a word for it, and its action
 
 def _strips(widget: Widget, text: Text, style: Style) -> list[Strip]:
     segments = Segment.apply_style(text.render(widget.app.console), style)
-    return [
-        Strip(line).adjust_cell_length(widget.size.width, style)
-        for line in Segment.split_lines(segments)
-    ]
+    width = widget.size.width
+    return [Strip(line).adjust_cell_length(width, style) for line in Segment.split_lines(segments)]
 
 
 class ChartPanel(Widget):
-    """Text drawn for the widget's size, and only when that part of the screen is painted."""
+    """Text drawn for the widget's size. Only the lines that differ are painted again."""
 
     ALLOW_SELECT = False
 
@@ -43,17 +42,38 @@ class ChartPanel(Widget):
     def __init__(self, id: str | None = None, classes: str | None = None) -> None:
         super().__init__(id=id, classes=classes)
         self._draw: Callable[[int, int], Text] = lambda width, height: Text()
-        self._drawn: tuple[Size, list[Strip]] | None = None
+        self._lines: list[Strip] | None = None
+        self._size_drawn = Size()
+        self._titles: tuple[Text, Text] | None = None
 
-    def show(self, draw: Callable[[int, int], Text]) -> None:
-        self._draw, self._drawn = draw, None
-        self.refresh()
+    def show(self, draw: Callable[[int, int], Text], resizing: bool) -> None:
+        """While the layout is `resizing`, drawing waits until the new size is known."""
+        before, self._draw, self._lines = self._lines, draw, None
+        if resizing or before is None or self._size_drawn != self.size:
+            self.refresh()
+            return
+        pairs = enumerate(zip_longest(before, self._drawn()))
+        if changed := [y for y, (old, new) in pairs if list(old or ()) != list(new or ())]:
+            self.refresh(*(Region(0, y, self._size_drawn.width, 1) for y in changed))
+
+    def set_titles(self, top: Text, bottom: Text) -> None:
+        if (top, bottom) != self._titles:  # setting one repaints every line
+            self._titles = self.border_title, self.border_subtitle = top, bottom
+
+    def _drawn(self) -> list[Strip]:
+        if self._lines is None:
+            self._size_drawn = self.size
+            self._lines = _strips(self, self._draw(*self._size_drawn), self.rich_style)
+        return self._lines
+
+    def render_lines(self, crop: Region) -> list[Strip]:
+        if self._size_drawn != self.size:
+            self._lines = None
+        return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
-        if self._drawn is None or self._drawn[0] != self.size:
-            self._drawn = (self.size, _strips(self, self._draw(*self.size), self.rich_style))
-        strips = self._drawn[1]
-        return strips[y] if y < len(strips) else Strip.blank(self.size.width, self.rich_style)
+        lines = self._drawn()
+        return lines[y] if y < len(lines) else Strip.blank(self._size_drawn.width, self.rich_style)
 
     def on_click(self) -> None:
         self.post_message(self.Clicked(self))

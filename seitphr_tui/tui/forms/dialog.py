@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import ClassVar, TypeVar
 
 from rich.text import Text
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical
@@ -42,6 +43,9 @@ class Dialog(ModalScreen[Outcome | None]):
             keys = Static(key_hints(self._hints, colours_of(self.app), 72), id="dialog-keys")
             keys.auto_links = False
             yield keys
+
+    def on_screen_resume(self, event: events.ScreenResume) -> None:
+        event.refresh_styles = False  # they have only just been applied
 
     @abstractmethod
     def compose_body(self) -> ComposeResult: ...
@@ -142,6 +146,8 @@ def fields(rows: Sequence[tuple[str, Widget, str]]) -> Horizontal:
 
 
 def entry(name: str, value: str = "", placeholder: str = "") -> Input:
-    field = Input(value, placeholder, id=name, max_length=2000)
+    field = Input(placeholder=placeholder, id=name, max_length=2000, validate_on=[])
+    with field.prevent(Input.Changed):  # or a form would be checked once for each of its fields
+        field.value = value
     field.cursor_blink = False
     return field

@@ -3,12 +3,14 @@
 It paints once before NumPy and plotext are loaded, which is why some imports wait in methods.
 """
 
+import asyncio
 import time
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
 
 from rich.text import Text
+from textual import work
 from textual.app import ComposeResult
 from textual.containers import Grid, Horizontal, Vertical, VerticalScroll
 from textual.message import Message
@@ -16,6 +18,7 @@ from textual.reactive import var
 from textual.screen import Screen
 from textual.signal import Signal
 from textual.widgets import Static
+from textual.worker import Worker
 
 from seitphr_tui.tui import keys
 from seitphr_tui.tui.backend.protocol import Edit, Preview, Undo
@@ -36,6 +39,7 @@ _SPINNER = "|/-\\"
 _BEAT_SECONDS = 0.125
 _BEATS_PER_WEEK = 2  # in play; any faster, and most keys would wait for a frame
 _LOADING_SECONDS = 6.0  # kernels that take longer are not in the cache yet
+_SECONDS_FOR_KEYS = 0.002  # a key takes several turns of the event loop to reach its action
 _QUIET_SECONDS = 0.2  # work that ends sooner is not announced, so the status does not flicker
 
 
@@ -53,12 +57,13 @@ class ViewerScreen(Screen[None]):
     marker: var["Marker"] = var("braille")
 
     def __init__(self, state: AppState, marker: "Marker") -> None:
-        super().__init__()
+        super().__init__(classes="-four-charts")
         self.state, self.marker = state, marker
         self.session_changed: Signal[None] = Signal(self, "session_changed")
         self._beats = count()
         self._drawn: tuple[object, ...] = ()
         self._held_until = 0.0
+        self._drawing: Worker[None] | None = None
 
     @cached_property
     def session(self) -> "Session":
@@ -129,20 +134,34 @@ class ViewerScreen(Screen[None]):
         self.session_changed.publish(None)
         self._ticker.resume()
         if not self.session.pending:  # else the next beat draws, and the keyboard gets the time
-            self._redraw_unless_held()
+            self._redraw_in_pieces()
 
     def hold_drawing(self) -> None:
         """Let a dialog that is opening be painted before any week that arrives meanwhile."""
         self._held_until = time.monotonic() + _QUIET_SECONDS
 
-    def _redraw_unless_held(self) -> None:
-        if time.monotonic() >= self._held_until:
-            self.redraw()
+    def _redraw_in_pieces(self) -> None:
+        if self._drawing is None or self._drawing.is_finished:
+            self._drawing = self._draw_pieces()
+
+    @work
+    async def _draw_pieces(self) -> None:
+        """A chart at a time, so that a key never waits for more than one."""
+        from seitphr_tui.tui.screens.views import draw_ahead
+
+        if time.monotonic() < self._held_until:
+            return
+        if self.snapshot not in self._drawn:
+            for _ in draw_ahead(self, self.snapshot):
+                await asyncio.sleep(_SECONDS_FOR_KEYS)
+                if time.monotonic() < self._held_until:
+                    return
+        self.redraw()
 
     def _beat(self) -> None:
         if next(self._beats) % _BEATS_PER_WEEK == 0:
             self.session.tick()
-        self._redraw_unless_held()
+        self._redraw_in_pieces()
 
     def redraw(self) -> None:
         """Bring the screen up to date. This costs little when nothing has changed."""
@@ -176,18 +195,18 @@ class ViewerScreen(Screen[None]):
         return bool(session.pending) and time.monotonic() - session.busy_since > _QUIET_SECONDS
 
     def _status(self, snap: "Snapshot") -> Text:
-        session, colours, work = self.session, self.colours, ""
+        session, colours, task = self.session, self.colours, ""
         if not session.ready and not session.broken:
             first_start = time.monotonic() - self.state.worker.started > _LOADING_SECONDS
-            work = _COMPILING + (" (first start only)" if first_start else "")
+            task = _COMPILING + (" (first start only)" if first_start else "")
         elif self._visibly_busy:
             doing = {Undo: "Undoing", Edit: "Editing", Preview: "Previewing"}
-            work = session.progress or doing.get(type(session.pending[0]), "Planning")
+            task = session.progress or doing.get(type(session.pending[0]), "Planning")
         waiting = len(session.pending) - session.ready
-        if work:
+        if task:
             spinner = _SPINNER[int(time.monotonic() / _BEAT_SECONDS) % len(_SPINNER)]
             queue = f" (+{waiting} waiting)" if waiting > 0 else ""
-            return Text(f"{spinner} {work}{queue}", colours.plan)
+            return Text(f"{spinner} {task}{queue}", colours.plan)
         if snap.in_the_past:
             return Text(f" AS OF WEEK {snap.week} ", colours.badge(colours.plan))
         weeks = f"week {snap.week} of {snap.run.scenario.control.weeks}"

@@ -1,7 +1,7 @@
 """Fills the main screen from a snapshot. Importing this loads NumPy and plotext."""
 
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache, partial
 
 from rich.text import Text
 from textual.widgets import Static
@@ -33,6 +33,7 @@ _CHARTS: dict[str, tuple[Callable[[Snapshot], TitledChart] | None, ...]] = {
     ),
 }
 _EXPENDABLE = ("so far", "herd immunity", "95%", "true", "plan", "pinned", "cap")
+_LAYOUTS = {1: "-one-chart", 2: "-two-charts", 4: "-four-charts"}
 _SHARE_OF_WIDTH = {1: 1.0, 2: 0.45, 4: 0.5}  # of a chart, by their number, as in the stylesheet
 _BORDER_CELLS = 6  # corners and padding around a title
 
@@ -44,6 +45,22 @@ def views_of(snap: Snapshot) -> list[str]:
 
 def charts_in(view: str) -> int:
     return len(_CHARTS[view])
+
+
+@lru_cache(maxsize=8)
+def _made(make: Callable[[Snapshot], TitledChart], snap: Snapshot) -> TitledChart:
+    return make(snap)
+
+
+_drawn = lru_cache(maxsize=12)(draw)
+
+
+def draw_ahead(screen: ViewerScreen, snap: Snapshot) -> Iterator[None]:
+    """Draw the charts on show for `update_screen` to find, yielding after each."""
+    for panel, make in zip(screen.query(".chart"), _CHARTS[screen.view], strict=False):
+        if make and panel.display:
+            _drawn(_made(make, snap).chart, *panel.size, marker=screen.marker)
+            yield
 
 
 def update_screen(screen: ViewerScreen, snap: Snapshot) -> None:
@@ -75,14 +92,15 @@ def update_screen(screen: ViewerScreen, snap: Snapshot) -> None:
         small.styles.width = matrix.glance_width(snap.run.scenario.population.groups) + (
             4 if tall else 2
         )
-        small.show(partial(matrix.draw_glance, snap))
+        small.show(partial(matrix.draw_glance, snap), resizing=True)
 
 
 def _update_charts(screen: ViewerScreen, snap: Snapshot, tall: bool) -> None:
     makers = _CHARTS[screen.view]
     shown = [screen.zoom] if screen.zoom else range(1, len(makers) + 1)
-    screen.set_class(len(shown) == 1, "-one-chart")
-    screen.set_class(len(shown) == 2, "-two-charts")
+    classes = screen.classes - set(_LAYOUTS.values()) | {_LAYOUTS[len(shown)]}
+    if resizing := classes != screen.classes:
+        screen.set_classes(classes)
     room = int(screen.size.width * _SHARE_OF_WIDTH[len(shown)]) - _BORDER_CELLS
     framed = tall or len(shown) <= 2
     for number, panel in enumerate(screen.query(".chart").results(ChartPanel), start=1):
@@ -91,18 +109,18 @@ def _update_charts(screen: ViewerScreen, snap: Snapshot, tall: bool) -> None:
             continue
         name, key, alarm = "Contacts kept, by pair", Text(), False
         if (make := makers[number - 1]) is None:
-            panel.show(partial(matrix.draw_matrix, snap))
+            panel.show(partial(matrix.draw_matrix, snap), resizing)
         else:
-            titled = make(snap)
+            titled = _made(make, snap)
             name = titled.title if framed else titled.short_title
             key, alarm = legend(titled.chart), titled.alarm
             key.stylize_before(snap.colours.muted)
-            panel.show(partial(draw, titled.chart, marker=screen.marker))
+            panel.show(partial(_drawn, titled.chart, marker=screen.marker), resizing)
         title = Text.assemble((f"{number} ", snap.colours.muted), (name, "bold"))
         if framed:
-            panel.border_title, panel.border_subtitle = title, _fitted(key, room)
+            panel.set_titles(title, _fitted(key, room))
         else:
-            panel.border_title = Text.assemble(title, "  ", _fitted(key, room - title.cell_len))
+            panel.set_titles(title + "  " + _fitted(key, room - title.cell_len), Text())
         panel.set_class(alarm, "-alarm")
 
 
