@@ -58,6 +58,8 @@ def assert_same_numbers(run, expected):
 class InlineWorker:
     """The worker's server in this process. While `held`, it is as if in a long solve."""
 
+    held_up = protocol.Command
+
     def __init__(self, held=False):
         self.wake, self.held, self.starts, self.heard = lambda: None, held, 0, []
         self.start()
@@ -79,7 +81,7 @@ class InlineWorker:
         if isinstance(message, protocol.Request):
             assert self._open is None, "two requests at once"
             self._open = pickle.loads(pickle.dumps(message))
-            if not self.held:
+            if not (self.held and isinstance(message.command, self.held_up)):
                 self.answer()
 
     def answer(self):

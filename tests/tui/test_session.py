@@ -10,7 +10,17 @@ from hypothesis import strategies as some
 
 import seitphr_tui as st
 from seitphr_tui.tui.backend import session as session_module
-from seitphr_tui.tui.backend.protocol import Died, Edit, ManualStep, Preview, Ready, Request, Step
+from seitphr_tui.tui.backend.protocol import (
+    Cancel,
+    Died,
+    Edit,
+    ManualStep,
+    Prepare,
+    Preview,
+    Ready,
+    Request,
+    Step,
+)
 from seitphr_tui.tui.backend.session import Session
 from tests.tui.helpers import InlineWorker, assert_same_numbers, run_of, scenario
 
@@ -31,6 +41,7 @@ ACTS = ["step", "step", "undo", "override", "preview", "edit", "restart", "answe
 @given(some.lists(some.sampled_from(ACTS), min_size=4, max_size=12))
 def test_however_slow_or_mortal_the_worker_the_run_is_that_of_a_plain_loop(acts):
     session, worker, _ = opened(held=True)
+    worker.held_up = object
     loop = st.ClosedLoop(session.run.scenario)
     for act in acts:
         if act == "step":
@@ -56,6 +67,7 @@ def test_however_slow_or_mortal_the_worker_the_run_is_that_of_a_plain_loop(acts)
         elif worker.starts == 1:
             worker.reply(Died())
         session.receive()
+        session.prepare()
         assert session.next_week == loop.week
     worker.release()
     while session.pending:
@@ -156,3 +168,18 @@ server.main()
         assert pickle.load(process.stdout) == Ready()
     assert set(re.findall(r"threads: (\d+)", Path("log").read_text())) == {"1"}
     assert process.returncode == 0  # it ends when its pipe closes
+
+
+def test_no_command_waits_for_the_first_plan_and_an_edit_renews_it():
+    session, worker, warnings = opened(held=True)
+    worker.held_up = Prepare
+    session.prepare()
+    session.submit(Edit({"control.horizon": 6}))
+    assert worker.heard[-1] == Cancel()
+    worker.release()
+    while session.pending:
+        session.receive()
+    assert session.first_plan is None
+    session.prepare()
+    session.receive()
+    assert (len(session.first_plan.delta), session.run.decisions, warnings) == (6, (), [])

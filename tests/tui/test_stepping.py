@@ -154,3 +154,17 @@ async def test_a_folder_that_cannot_be_written_is_reported(week_24):
     async with using(week_24, SMALL, folder=Path("out")) as user:
         await user.press("s")
         await user.until(lambda: "out is a file" in user.told)
+
+
+async def test_before_the_first_key_the_screen_shows_no_measures_and_the_first_plan():
+    async with using(scenario(initial__exposed=100_000), SMALL) as user:
+        peak = words.count(st.simulate(user.run.scenario).icu.max())
+        await user.sees("no measures", "·· plan", f"would peak at {peak} beds", "week 0 of")
+        planned = user.session.first_plan.delta.tolist()
+        await user.do("space")
+        assert user.run.decisions[0].forecast.delta.tolist() == planned
+        assert min(planned) < 0.9
+        await user.sees("Week 1:")
+        assert "no measures" not in user.lines[1]
+        await user.do("u")
+        await user.sees("would peak at", "·· plan")

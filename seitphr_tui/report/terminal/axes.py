@@ -8,7 +8,7 @@ Ticks = Sequence[tuple[float, str]]
 
 MOST_Y_TICKS = 7
 # What each step costs in room: a less round one must save some to be chosen.
-_STEPS = {1: 1, 2: 1, 5: 1, 2.5: 1.1, 4: 1.2, 1.5: 1.25, 3: 1.25}
+_STEPS = {1: 1, 2: 1, 5: 1, 2.5: 1.1, 4: 1.2, 1.5: 1.25, 3: 1.25, 6: 1.3}
 _COST_PER_ROW = 0.03  # and so must sparse ticks
 
 

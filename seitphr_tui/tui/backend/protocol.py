@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from seitphr_tui.control.forecast import Forecast
+    from seitphr_tui.model.parameters import Array
     from seitphr_tui.runs.run import Run
+    from seitphr_tui.scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,17 @@ class Preview:
     controls: dict[str, Any]
 
 
+@dataclass(frozen=True)
+class Prepare:
+    """Asked while there is nothing else to do: the baseline and, before week 1, the first plan."""
+
+
 Command = Step | Undo | Edit | ManualStep | Preview
 
 
 @dataclass(frozen=True)
 class Request:
-    command: Command
+    command: Command | Prepare
     start: "Run | None"  # given when the worker's loop is not where the app's run is
 
 
@@ -55,6 +62,14 @@ class Ready:
 @dataclass(frozen=True)
 class Progress:
     words: str
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """The scenario's course with no measures, day by day."""
+
+    scenario: "Scenario"
+    icu: "Array"
 
 
 @dataclass(frozen=True)
@@ -76,4 +91,4 @@ class Died:
     """The process has ended. It does not send this itself."""
 
 
-Reply = Ready | Progress | Done | Failed | Died
+Reply = Ready | Progress | Baseline | Done | Failed | Died

@@ -52,6 +52,7 @@ class Server:
 
     def _carry_out(self, request: protocol.Request) -> protocol.Done:
         from seitphr_tui.runs.loop import ClosedLoop
+        from seitphr_tui.runs.whole_runs import simulate
 
         if request.start is not None:
             self._loop = ClosedLoop(request.start, progress=self._progress)
@@ -68,6 +69,10 @@ class Server:
                 loop.override(**controls)
             case protocol.Preview(controls):
                 forecast = loop.preview(**controls)
+            case protocol.Prepare():
+                unchecked = simulate(loop.run.current_scenario)
+                self._send(protocol.Baseline(unchecked.scenario, unchecked.icu))
+                forecast = None if before else loop.preview()
         kept = min(before, len(loop.run.decisions))
         return protocol.Done(kept, replace(loop.run, decisions=loop.run.decisions[kept:]), forecast)
 

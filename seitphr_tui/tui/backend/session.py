@@ -32,6 +32,8 @@ class Session:
         self.run = start if isinstance(start, Run) else Run(start)
         self.pinned: Run | None = None
         self.preview: Forecast | None = None
+        self.first_plan: Forecast | None = None
+        self.baseline: protocol.Baseline | None = None
         self.playing = False
         self.ready = False
         self.progress = ""
@@ -41,6 +43,8 @@ class Session:
         worker.wake = lambda: self.on_change()
         self._pending: deque[Command] = deque()
         self._sent = False  # the first pending command is with the worker
+        self._preparing = False  # the worker is at what `prepare` asked, which no command waits for
+        self._prepared: tuple[Scenario, bool] | None = None
         self._cancelled_at: float | None = None  # an answer is due that nobody wants any more
         self._worker_has_run = False
         self._deaths_in_a_row = 0
@@ -91,6 +95,7 @@ class Session:
     def submit(self, command: Command) -> None:
         """A preview lasts only until the next command."""
         self.drop_preview()
+        self._stop_preparing()
         if not self._pending:
             self.busy_since = time.monotonic()
         self._pending.append(command)
@@ -98,6 +103,17 @@ class Session:
             self._deaths_in_a_row = 0
             self._replace_worker()
         self._dispatch()
+
+    def prepare(self) -> None:
+        """Have an idle worker find the baseline and the first plan, unless they are up to date."""
+        wanted = (self.run.current_scenario, not self.run.decisions)
+        if wanted == self._prepared:
+            return
+        self.first_plan = None
+        self._stop_preparing()
+        if self.ready and not self._pending and self._cancelled_at is None:
+            self._prepared, self._preparing = wanted, True
+            self._request(protocol.Prepare())
 
     def drop_preview(self) -> None:
         self.preview = None
@@ -126,8 +142,10 @@ class Session:
 
     def restart(self, scenario: Scenario) -> None:
         self.stop()
-        self.run = Run(scenario)
-        self._worker_has_run = False
+        self._stop_preparing()
+        self.run, self._worker_has_run = Run(scenario), False
+        self.baseline = self.first_plan = self._prepared = None
+        self.on_change()
 
     def tick(self) -> None:
         """The beat of playing."""
@@ -163,11 +181,20 @@ class Session:
             self._worker_has_run &= isinstance(command, Preview)
             self._worker.send(protocol.Cancel())
 
+    def _stop_preparing(self) -> None:
+        if self._preparing:
+            self._preparing, self._prepared, self._cancelled_at = False, None, time.monotonic()
+            self._worker.send(protocol.Cancel())
+
     def _dispatch(self) -> None:
         if self._pending and self.ready and not self._sent and self._cancelled_at is None:
-            start = None if self._worker_has_run else replace(self.run)  # without its caches
-            self._worker.send(protocol.Request(self._pending[0], start))
-            self._sent = self._worker_has_run = True
+            self._sent = True
+            self._request(self._pending[0])
+
+    def _request(self, command: Command | protocol.Prepare) -> None:
+        start = None if self._worker_has_run else replace(self.run)  # without its caches
+        self._worker.send(protocol.Request(command, start))
+        self._worker_has_run = True
 
     def _take(self, reply: protocol.Reply) -> None:
         match reply:
@@ -175,10 +202,16 @@ class Session:
                 self.ready = True
             case protocol.Progress(words):
                 self.progress = words if self._sent else ""
+            case protocol.Baseline(scenario):
+                if scenario == self.run.current_scenario:
+                    self.baseline = reply
             case protocol.Died():
                 self._after_death()
             case _ if self._cancelled_at is not None:
                 self._cancelled_at = None
+            case _ if self._preparing:  # a failure is told when the week itself is asked for
+                self._preparing = False
+                self.first_plan = reply.forecast if isinstance(reply, protocol.Done) else None
             case protocol.Done(kept, tail, forecast):
                 self._pending.popleft()
                 self._sent, self._deaths_in_a_row, self.progress = False, 0, ""
@@ -203,7 +236,7 @@ class Session:
             self._warn("The solver's process ended. The run is safe, and a new one takes over.")
 
     def _forget_worker(self) -> None:
-        self.ready = self._sent = self._worker_has_run = False
+        self.ready = self._sent = self._worker_has_run = self._preparing = False
         self._cancelled_at, self.progress = None, ""
 
     def _replace_worker(self) -> None:

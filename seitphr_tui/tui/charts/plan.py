@@ -26,6 +26,9 @@ def icu_chart(snap: Snapshot) -> TitledChart:
     run, colours, forecast = snap.run, snap.colours, snap.forecast
     caps = snap.cap("icu_beds", [week.icu_cap for week in run.decisions])
     series = [replace(as_steps(caps, colours.bad, "cap"), dash="dashed")]
+    if snap.baseline and not (snap.week or snap.preview):
+        shown_days = round(DAYS_PER_WEEK * snap.x_range[1]) + 1
+        series.insert(0, snap.as_baseline(by_day(snap.baseline.icu[:shown_days])))
     if snap.observed_weeks.size:
         shown = snap.observed_weeks >= snap.x_range[0]
         observed = np.array(run.scenario.observed.icu)[shown]

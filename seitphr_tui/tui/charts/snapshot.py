@@ -18,6 +18,7 @@ from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.timeline import by_week
 from seitphr_tui.structure import DAYS_PER_WEEK
+from seitphr_tui.tui.backend.protocol import Baseline
 from seitphr_tui.tui.themes import Colours
 
 _WEEKS_PER_PAGE = 104  # the axis of a longer run grows by this much at a time
@@ -46,6 +47,8 @@ class Snapshot:
     colours: Colours
     pinned: Run | None = None
     preview: Forecast | None = None
+    first_plan: Forecast | None = None
+    baseline: Baseline | None = None
 
     @cached_property
     def then(self) -> Run:
@@ -62,7 +65,7 @@ class Snapshot:
 
     @property
     def forecast(self) -> Forecast | None:
-        return self.preview or (self.decision.forecast if self.decision else None)
+        return self.preview or (self.decision.forecast if self.decision else self.first_plan)
 
     @property
     def lived(self) -> int:
@@ -121,7 +124,7 @@ class Snapshot:
     def history(self, whole: Curve) -> list[Curve]:
         """A curve of the run; what came after a selected week is drawn faintly."""
         if not self.in_the_past:
-            return [whole]
+            return [whole] if self.week or whole.label != "so far" else []
         x, y = np.asarray(whole.x), np.asarray(whole.y)
         cut = int(np.searchsorted(x, self.week, side="right"))
         later = slice(max(cut - 1, 0), None)
@@ -139,6 +142,10 @@ class Snapshot:
     def as_pinned(self, curve: Curve, label: str = "pinned") -> Curve:
         tag = self.colours.tag("p")
         return replace(curve, style=self.colours.pinned, label=label, tag=tag, behind=True)
+
+    def as_baseline(self, curve: Curve) -> Curve:
+        tag = self.colours.tag("n")
+        return replace(curve, style=self.colours.muted, label="no measures", tag=tag, behind=True)
 
     def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> ShadedBand:
         if not self.colours.monochrome:

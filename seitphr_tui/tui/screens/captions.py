@@ -38,9 +38,12 @@ def verdict(snap: Snapshot, with_reason: bool) -> Text:
     if decision is None:
         if slow := words.slowness_text(run.current_scenario):
             return Text.assemble((" SLOW ", colours.badge(colours.plan)), " ", (slow, colours.plan))
-        return Text(
-            _contact_level(run.scenario) or "? explains the charts and keys.", colours.muted
-        )
+        if snap.first_plan and snap.first_plan.breaches:
+            sentence = words.breach_text(run.scenario, snap.first_plan.breaches[0], foreseen=True)
+            badge = (" CAP WILL BREAK ", colours.badge(colours.bad))
+            return Text.assemble(badge, " ", (sentence, colours.bad))
+        opening = filter(None, (_contact_level(run.scenario), _without_measures(snap)))
+        return Text(" ".join(opening) or "? explains the charts and keys.", colours.muted)
     summary = run.summary
     foreseen = decision.forecast.breaches if decision.forecast else ()
     findings = []
@@ -122,6 +125,18 @@ def _introduction(scenario: Scenario) -> str:
         f"Each week the controller finds the mildest measures that keep intensive care under its "
         f"cap for the next {weeks}, applies the first week of them, and plans again.\n\n"
         "This is insight under stated assumptions, not a forecast or policy advice."
+    )
+
+
+def _without_measures(snap: Snapshot) -> str | None:
+    if snap.baseline is None:
+        return None
+    scenario, icu = snap.baseline.scenario, snap.baseline.icu
+    day = int(icu.argmax())
+    verb = "still be rising, at" if day == len(icu) - 1 else "peak at"
+    return (
+        f"With no measures, ICU demand would {verb} {words.count(icu[day])} beds on "
+        f"{words.day_text(scenario, day)}."
     )
 
 

@@ -144,7 +144,6 @@ class MainScreen(ViewerScreen):
                 self.tell(f"The run had work done by hand, so it was saved in {folder}")
             self.session.restart(scenario)
         self.selected = None
-        self.redraw()
 
     def action_save(self) -> None:
         run, pinned, saver = self.session.run, self.session.pinned, self.state.saver

@@ -81,7 +81,15 @@ class ViewerScreen(Screen[None]):
 
         session, weeks = self.session, len(self.session.run.decisions)
         week = min(self.selected or weeks, weeks)
-        return Snapshot(session.run, week, self.colours, session.pinned, session.preview)
+        return Snapshot(
+            session.run,
+            week,
+            self.colours,
+            session.pinned,
+            session.preview,
+            session.first_plan,
+            session.baseline,
+        )
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="top"):
@@ -131,6 +139,7 @@ class ViewerScreen(Screen[None]):
 
     def on_viewer_screen_session_changed(self) -> None:
         self.session.receive()
+        self.session.prepare()
         self.session_changed.publish(None)
         self._ticker.resume()
         if not self.session.pending:  # else the next beat draws, and the keyboard gets the time
