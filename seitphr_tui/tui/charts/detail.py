@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from seitphr_tui.control.forecast import daily
+from seitphr_tui.model.caps import CAPS, TESTS
 from seitphr_tui.report.terminal.axes import Range, Ticks, round_ticks, short_number
 from seitphr_tui.report.terminal.chart import Curve
-from seitphr_tui.structure import DAYS_PER_WEEK, H, positions, tagged
+from seitphr_tui.structure import H, positions, tagged
 from seitphr_tui.tui.charts.snapshot import (
     Snapshot,
     TitledChart,
@@ -70,10 +71,7 @@ def icu_by_group_chart(snap: Snapshot) -> TitledChart:
 
 def tests_chart(snap: Snapshot) -> TitledChart:
     run, colours, forecast, series = snap.run, snap.colours, snap.forecast, []
-    so_far = [DAYS_PER_WEEK * (week.test_cap or np.nan) for week in run.decisions]
-    caps = snap.cap("tests_per_week", so_far) / DAYS_PER_WEEK
-    if not run.current_scenario.control.caps_tests:
-        caps[len(so_far) :] = np.nan
+    caps = snap.cap(CAPS[TESTS])
     if not np.isnan(caps).all():
         series.append(replace(as_steps(caps, colours.bad, "cap"), dash="dashed"))
     if snap.pinned:
@@ -83,5 +81,5 @@ def tests_chart(snap: Snapshot) -> TitledChart:
     mass = [week.mass_tests.sum() for week in run.decisions]
     series += snap.history(as_steps(mass, colours.good, "mass", colours.tag("m")))
     series += snap.history(by_day(run.tests, colours.past, "all"))
-    broken = any(breach.cap == "tests" for breach in snap.then.summary.breaches)
+    broken = snap.broke(CAPS[TESTS])
     return TitledChart("Tests a day", "Tests", snap.chart(series, 1.1 * highest(series)), broken)

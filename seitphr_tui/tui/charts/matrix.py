@@ -22,7 +22,7 @@ _MOST_GROUPS_AT_A_GLANCE = 4
 def has_matrix(snap: Snapshot) -> bool:
     """Whether groups are, or may be, restricted unequally."""
     unequal = np.ptp(factors_on_show(snap)) > 0
-    return bool(unequal or snap.then.current_scenario.control.strategy == "age")
+    return bool(unequal or snap.then.current_scenario.control.info.by_pair)
 
 
 def factors_on_show(snap: Snapshot) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seitphr_tui.model.caps import CAP_TOLERANCE
+from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, ICU, TESTS
 from seitphr_tui.report.terminal.chart import Curve, Mark
 from seitphr_tui.runs.run import Run
 from seitphr_tui.structure import DAYS_PER_WEEK
@@ -24,7 +24,7 @@ _MOST_ROOM_FOR_BAND = 1.4
 
 def icu_chart(snap: Snapshot) -> TitledChart:
     run, colours, forecast = snap.run, snap.colours, snap.forecast
-    caps = snap.cap("icu_beds", [week.icu_cap for week in run.decisions])
+    caps = snap.cap(CAPS[ICU])
     series = [replace(as_steps(caps, colours.bad, "cap"), dash="dashed")]
     if snap.baseline and not (snap.week or snap.preview):
         shown_days = round(DAYS_PER_WEEK * snap.x_range[1]) + 1
@@ -47,7 +47,7 @@ def icu_chart(snap: Snapshot) -> TitledChart:
         if forecast.icu_band is not None:
             bands.append(snap.band(series[-1].x, *forecast.icu_band[:, ahead]))
     series += snap.history(by_day(run.icu, colours.past, "true" if reported else "so far"))
-    broken = any(breach.cap == "icu" for breach in snap.then.summary.breaches)
+    broken = snap.broke(CAPS[ICU])
     if broken:
         icu = snap.then.icu
         limits = np.append(caps[: snap.week].repeat(DAYS_PER_WEEK), caps[snap.week - 1])
@@ -115,7 +115,7 @@ def theta_chart(snap: Snapshot) -> TitledChart:
         series.append(snap.planned(as_steps(ahead[:, members].max(axis=1)), colour))
         series += snap.history(as_steps(past[:, members].max(axis=1), colour, label, tag))
     # With no tests yet, the scale is that of the capacity spread over everybody.
-    evenly = 100 * scenario.capacity.tests_per_week / DAYS_PER_WEEK / scenario.population.size
+    evenly = 100 * np.nan_to_num(snap.cap(CAPS[TESTS])[0]) / scenario.population.size
     top = max(highest(series), float(np.clip(evenly, 0.05, 1)))
     return TitledChart("θ: share mass-tested a day", "θ tests", snap.chart(series, top, suffix="%"))
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seitphr_tui.control.forecast import Forecast
+from seitphr_tui.model.caps import Cap
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.report.terminal.axes import Range, Ticks, round_ticks
 from seitphr_tui.report.terminal.chart import Chart, Curve, Mark, ShadedBand
@@ -152,16 +153,21 @@ class Snapshot:
             return ShadedBand(x, low, high, f"on {self.colours.band}", "95%", " ")
         return ShadedBand(x, low, high, self.colours.muted, "95%")
 
-    def cap(self, kind: str, so_far: Sequence[float]) -> Array:
-        """A capacity in each week on the axis: as it was, then as events and edits will set it."""
+    def broke(self, cap: Cap) -> bool:
+        return any(breach.cap == cap.name for breach in self.then.summary.breaches)
+
+    def cap(self, cap: Cap) -> Array:
+        """A cap in each week on the axis: as it was, then as events and edits will set it."""
         run, weeks = self.run, math.ceil(self.x_range[1])
-        values = list(so_far)
+        values = [getattr(week, cap.field) or np.nan for week in run.decisions]
         first = len(values) + 1
         for week in (first, *sorted({c.week for c in run.changes if first < c.week <= weeks})):
             ahead = run.current_scenario if week == first else None
             scenario = ahead or scenario_in(week, run.scenario, run.changes)
-            before = getattr(scenario.capacity, kind)
-            values[week - 1 :] = by_week(kind, before, scenario.events, week, weeks - week + 1)
+            before = getattr(scenario.capacity, cap.key)
+            coming = by_week(cap.key, before, scenario.events, week, weeks - week + 1)
+            holds = scenario.control.caps_tests or not cap.rations_testing
+            values[week - 1 :] = [value / cap.days if holds else np.nan for value in coming]
         return np.array(values)
 
 

@@ -137,8 +137,10 @@ class Form(Dialog[Outcome]):
 def fields(rows: Sequence[tuple[str, Widget, str]]) -> Horizontal:
     """Rows of a label, a field and a hint."""
     labels, widgets, hints = zip(*rows, strict=True)
+    column = Static("\n".join(labels))
+    column.styles.width = max(map(len, labels)) + 2
     return Horizontal(
-        Static("\n".join(labels), classes="labels"),
+        column,
         Vertical(*widgets, classes="entries"),
         Static("\n".join(hints), classes="hints"),
         classes="fields",

@@ -16,11 +16,10 @@ from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Choice, Form, entry, fields
 from seitphr_tui.tui.screens.captions import event_text
 
-_FIELDS = {
-    "week": ("From week", "this one or a later one"),
-    "icu_beds": ("ICU beds", "empty leaves it as it is"),
-    "tests_per_week": ("Tests a week", ""),
-    "transmission": ("Transmission", "a factor: 1.3 is 30% more"),
+_HINTS = {
+    "week": "this one or a later one",
+    EVENT_KINDS[0]: "empty leaves it as it is",
+    "transmission": "1.3 is 30% more",
 }
 _MOST_LISTED = 4
 
@@ -33,13 +32,14 @@ class EventForm(Form[Edit]):
         self._events: list[dict[str, Any]] = self._scenario.as_tables()["events"]
         coming = (event for event in self._scenario.events if event.week >= self._week)
         self._coming = sorted(coming, key=lambda event: event.week)
+        self._labels = {name: EVENT_KEYS[name].meaning for name in ("week", *EVENT_KINDS)}
         removal = [("^r", "remove those to come", "screen.remove")] if self._coming else []
         super().__init__("Add an event", MOVE, ("enter", "add", "screen.submit"), CANCEL, *removal)
 
     def compose_body(self) -> ComposeResult:
         rows = [
-            (label, entry(name, str(self._week) if name == "week" else ""), hint)
-            for name, (label, hint) in _FIELDS.items()
+            (label, entry(name, str(self._week) if name == "week" else ""), _HINTS.get(name, ""))
+            for name, label in self._labels.items()
         ]
         yield fields(
             [
@@ -56,7 +56,7 @@ class EventForm(Form[Edit]):
 
     def check(self) -> Edit | None:
         event: dict[str, Any] = {"announced": self.typed("announced") == "yes"}
-        for name, (label, _) in _FIELDS.items():
+        for name, label in self._labels.items():
             try:
                 if self.typed(name) or name == "week":
                     event[name] = EVENT_KEYS[name](self.typed(name))

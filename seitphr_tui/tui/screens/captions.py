@@ -4,6 +4,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from seitphr_tui.report.wording import words
+from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS
 from seitphr_tui.scenario.schema import Event, Scenario
 from seitphr_tui.tui.charts.belief import has_beliefs
 from seitphr_tui.tui.charts.snapshot import Snapshot
@@ -108,12 +109,12 @@ def notes(snap: Snapshot, in_full: bool = False) -> Text:
 
 def event_text(scenario: Scenario, event: Event) -> str:
     parts = []
-    if event.icu_beds is not None:
-        parts.append(f"{words.count(event.icu_beds)} ICU beds")
-    if event.tests_per_week is not None:
-        parts.append(f"{words.count(event.tests_per_week)} tests a week")
-    if event.transmission is not None:
-        parts.append(f"transmission × {event.transmission:g}")
+    for kind in EVENT_KINDS:
+        value, what = getattr(event, kind), EVENT_KEYS[kind].meaning
+        if value is not None and kind == "transmission":
+            parts.append(f"transmission × {value:g}")
+        elif value is not None:
+            parts.append(f"{words.count(value)} {what.lower() if what[1].islower() else what}")
     how = "announced" if event.announced else "a surprise"
     return f"Event in {words.week_text(scenario, event.week)}: {', '.join(parts)} ({how})"
 

@@ -1,5 +1,6 @@
 """What `?` says."""
 
+from seitphr_tui.scenario.strategies import STRATEGIES
 from seitphr_tui.tui.keys import KEYS
 
 SECTIONS: dict[str, str | list[tuple[str, str]]] = {
@@ -37,11 +38,7 @@ SECTIONS: dict[str, str | list[tuple[str, str]]] = {
         ("infeasible", "No plan holds the caps; this is the least harmful"),
         ("manual", "Set by hand"),
     ],
-    "Strategies": [
-        ("uniform", "One δ for everybody, and a θ for each group"),
-        ("age", "A contact factor for each pair of groups, and a θ for each group"),
-        ("testing", "Tests alone, with no cap on them"),
-    ],
+    "Strategies": [(name, info.meaning) for name, info in STRATEGIES.items()],
     "The model": (
         "SEITPHR, after Grundel et al. (arXiv 2011.01282). In each age group, people are "
         "Susceptible, Exposed, Infectious (severe, mild or without symptoms), Tested and waiting "
