@@ -15,6 +15,7 @@ if not os.path.isdir(os.path.join(__path__[0], "kernels")):
 
 if TYPE_CHECKING:
     from seitphr_tui.errors import InputError
+    from seitphr_tui.regions.api import fit
     from seitphr_tui.runs.loop import ClosedLoop
     from seitphr_tui.runs.run import Run, load_run
     from seitphr_tui.runs.whole_runs import run_mpc, simulate, solve_open_loop
@@ -29,6 +30,7 @@ __all__ = [
     "Scenario",
     "__version__",
     "ensemble",
+    "fit",
     "load_run",
     "load_scenario",
     "run_mpc",
@@ -44,6 +46,7 @@ _HOMES = {
     "Run": "runs.run",
     "Scenario": "scenario.schema",
     "ensemble": "studies.functions",
+    "fit": "regions.api",
     "load_run": "runs.run",
     "load_scenario": "scenario.loading",
     "run_mpc": "runs.whole_runs",

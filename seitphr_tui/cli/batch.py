@@ -28,6 +28,7 @@ def run_batch(start: Scenario | Run, folder: Path | None, args: Arguments) -> in
 
     if args.json:
         output.print_json(output.run_json(run))
+        output.print_caveats(run.scenario, as_json=True)
         if not run.summary.cap_held:
             output.note(" ".join(words.outcome_sentences(run)))
     elif run.decisions:

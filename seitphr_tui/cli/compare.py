@@ -50,6 +50,9 @@ def run(args: Arguments) -> int:
         output.print_json(_json(runs, comparison))
     else:
         _show(runs, comparison)
+    for saved in runs:
+        output.print_caveats(saved.content.scenario, args.json, of=saved.letter)
+    if not args.json:
         output.print_saved(args.out)
     return DONE
 

@@ -4,7 +4,6 @@ It writes a scenario that starts on the series' last day, so that the next
 command plans from there. β stays the baseline with no measures.
 """
 
-from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from seitphr_tui import files
@@ -18,14 +17,14 @@ from seitphr_tui.cli.parsing import (
     typed_path,
 )
 from seitphr_tui.cli.status import DONE
-from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.regions.icu_series import read_series
 from seitphr_tui.report.wording.words import count, rough_count
+from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.writing import scenario_text
 from seitphr_tui.structure import tagged
-from seitphr_tui.tables.dates import date_readings
+from seitphr_tui.tables.dates import single_date
 
 if TYPE_CHECKING:
     from seitphr_tui.regions.fitting import Fit
@@ -62,60 +61,45 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Arguments) -> int:
-    scenario, until = scenario_from(args), _until(args)
+    scenario, named = scenario_from(args), bool(args.preset or args.scenario)
+    until = None if args.until is None else single_date("--until", args.until, args.dates)
     table_options.claim_scenario_file(args, args.icu)
     series = read_series(args.icu, table_options.reading_from(args), args.column, until)
 
     with output.progress_bar("Fitting", None):
-        from seitphr_tui.regions import fitted_scenario as fitted
-        from seitphr_tui.regions.fitting import fit_series
+        from seitphr_tui.regions.fitted_scenario import LIMITS, UNNAMED, fit_scenario
 
-        series = fitted.with_earlier_observations(scenario, series)
-        try:
-            fit = fit_series(Model.of(scenario), series)
-        except InputError as error:
-            raise InputError(f"{args.icu}: {error}") from None
-    cautions = fitted.cautions(scenario, fit)
-    if until is not None and until != fit.date:
-        cautions.insert(0, f"The last value up to {until} is that of {fit.date}.")
-    if args.preset is None and args.scenario is None:
-        cautions.append(f"No scenario was named, so the population is that of {scenario.name}.")
+        today, fit = fit_scenario(scenario, series, until, named)
     figures = _figures(scenario, fit)
     remarks = {
-        "": " ".join(cautions),
-        "initial": f"People on {fit.date}, by group, as fitted. {fitted.LIMITS}",
+        "initial": f"People on {fit.date}, by group, as fitted. {LIMITS}",
+        "observed.warnings": "Shown with every plan and report made from this file.",
         "observed": "The series behind that state.",
         "observed.contact_level": "Contacts in its last week, as a factor on beta. It is a record: "
         "the plan chooses its own.",
     }
     command = table_options.command_lines("fit", args, _RECORDED)
-    text = scenario_text(fitted.fitted_scenario(scenario, fit), command, remarks)
+    text = scenario_text(today, command, remarks)
     files.write_atomically(args.out, text)
 
+    warnings = [f"Warning: {text}" for text in caveats(today)]
+    first = [text for text in warnings if UNNAMED in text]
+    warnings = [text for text in warnings if text not in first]
+    understood = [note for note in fit.series.notes if not note.startswith("Warning: ")]
     if args.json:
-        for note in (notes := [*series.notes, *cautions]):
+        for note in (notes := [*first, *understood, *warnings]):
             output.note(note)
         output.print_json({**figures, "notes": notes, "out": args.out})
         return DONE
-    table_options.print_understood(args.icu, series.notes)
+    for text in first:
+        output.console().print(text, style="bold yellow", end="\n\n")
+    table_options.print_understood(args.icu, understood)
     table_options.print_figures(f"{scenario.name} · on {fit.date}", _rows(scenario, figures))
-    for caution in cautions:
-        output.console().print(caution, style="yellow")
-    output.console().print(fitted.LIMITS)
+    for text in warnings:
+        output.console().print(text, style="yellow")
+    output.console().print(LIMITS)
     table_options.print_written(args.out)
     return DONE
-
-
-def _until(args: Arguments) -> date | None:
-    if args.until is None:
-        return None
-    readings = date_readings(args.until.strip())
-    days = {readings[args.dates]} if args.dates in readings else set(readings.values())
-    if len(days) != 1:
-        raise InputError(
-            f"--until {quoted(args.until)} is no plain date. Write it like 2020-10-20."
-        )
-    return days.pop()
 
 
 def _figures(scenario: Scenario, fit: "Fit") -> dict[str, Any]:

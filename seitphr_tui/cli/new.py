@@ -45,7 +45,13 @@ def configure(parser: Parser) -> None:
     add = parser.add_argument_group("the two tables").add_argument
     add("--contacts", metavar="FILE", type=typed_path, required=True, help="contacts a day, by age")
     add("--population", metavar="FILE", type=typed_path, required=True, help="people by age")
-    add("--region", metavar="NAME", help="the sheet or the rows to read, of several")
+    add(
+        "--region",
+        metavar="NAME",
+        action="append",
+        default=[],
+        help="the sheet or the rows to read; repeat it if the files name it differently",
+    )
     add("--bands", metavar="AGES", help="first ages of unlabelled bands, as in 0,5,...,75")
     add("--transpose", action="store_true", help="the matrix has participants as columns")
     add(
@@ -71,11 +77,12 @@ def run(args: Arguments) -> int:
     tests = checked("--tests-per-week", args.tests_per_week, KEYS["capacity.tests_per_week"])
     r0 = checked("--r0", args.r0, KEYS["transmission.r0"])
     size = None if args.size is None else checked("--size", args.size, KEYS["population.size"])
-    name = checked("--name", args.name or args.region or args.out.stem, KEYS["name"])
+    reading = table_options.reading_from(args)
+    region = "".join(reading.of("population", "contacts").regions[-1:])
+    name = checked("--name", args.name or region or args.out.stem, KEYS["name"])
     groups = ages.parse_starts("--groups", args.groups)
     table_options.claim_scenario_file(args, args.contacts, args.population)
 
-    reading = table_options.reading_from(args)
     survey = read_survey(
         args.contacts, args.population, reading, args.bands, args.column, args.transpose
     )

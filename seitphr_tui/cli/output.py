@@ -17,6 +17,8 @@ from seitphr_tui.cli import interrupts
 from seitphr_tui.cli.streams import as_printed
 from seitphr_tui.report.wording import words
 from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.caveats import caveats
+from seitphr_tui.scenario.schema import Scenario
 
 
 def console(stderr: bool = False) -> Console:
@@ -91,6 +93,13 @@ def print_verdict(sentences: Sequence[str], held: bool) -> None:
         console().print(sentence, style=None if place else "bold green" if held else "bold red")
 
 
+def print_caveats(scenario: Scenario, as_json: bool = False, of: str = "") -> None:
+    """Beside JSON they go to standard error. `of` names the run, where there are several."""
+    for sentence in caveats(scenario):
+        text = f"Warning{f' ({of})' * bool(of)}: {sentence}"
+        console(stderr=as_json).print(text, style="yellow", soft_wrap=as_json)
+
+
 def print_saved(path: Path | None) -> None:
     if path is not None:
         console().print(f"Saved in {path}", soft_wrap=True)
@@ -118,6 +127,7 @@ def print_run(run: Run, saved_in: Path | None) -> None:
     out.print("", figures, "", sep="\n")
     edits = [words.change_text(run.scenario, change) for change in run.changes]
     print_verdict([*words.outcome_sentences(run), *edits], run.summary.cap_held)
+    print_caveats(run.scenario)
     control = run.current_scenario.control
     if run.kind == "mpc" and control.lookahead <= control.horizon < 52:
         out.print(

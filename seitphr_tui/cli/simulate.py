@@ -79,6 +79,7 @@ def run(args: Arguments) -> int:
         for note in notes:
             output.note(note)
         output.print_json({**output.run_json(result), "largest_constant_delta": largest})
+        output.print_caveats(scenario, as_json=True)
         return DONE
     if args.schedule:
         table_options.print_understood(args.schedule, notes)

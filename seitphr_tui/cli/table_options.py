@@ -1,7 +1,6 @@
 """The options of the commands that read users' tables, and the printing of what was understood."""
 
 import os
-import shlex
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -9,16 +8,14 @@ from typing import Any
 
 from rich.table import Table
 
+from seitphr_tui import shell
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser, split_assignment
 from seitphr_tui.errors import InputError
 from seitphr_tui.files import claim_file
-from seitphr_tui.shell import PROGRAM
 from seitphr_tui.tables.dates import ORDERS
 from seitphr_tui.tables.numbers import MARKS
 from seitphr_tui.tables.table import ReadOptions
-
-_COMMAND_WIDTH = 92
 
 
 def add_table_options(parser: Parser, dates: bool = True) -> None:
@@ -41,7 +38,7 @@ def reading_from(args: Arguments) -> ReadOptions:
         column, value = split_assignment("--where", typed, "--where country=France")
         same = next((name for name in where if name.lower() == column.lower()), column)
         where.setdefault(same, []).append(value)
-    return ReadOptions(where, vars(args).get("region"), args.decimal, vars(args).get("dates"))
+    return ReadOptions(where, vars(args).get("region", ()), args.decimal, vars(args).get("dates"))
 
 
 def checked(flag: str, typed: str, parse: Callable[[Any], Any]) -> Any:
@@ -80,25 +77,18 @@ def print_figures(title: str, rows: Iterable[tuple[str, str]]) -> None:
 
 
 def print_written(path: Path) -> None:
-    plan = f"{PROGRAM} --scenario {shlex.quote(str(path))}"
+    plan = shell.command("--scenario", path)
     output.console().print(f"Wrote {path}. Plan with: {plan}", soft_wrap=True)
 
 
 def command_lines(command: str, args: Arguments, options: Sequence[str]) -> list[str]:
     """The command with those of `options` that were given, and files by their names alone."""
-    words = []
+    words: list[object] = []
     for option in options:
         given = getattr(args, option.replace("-", "_"))
         for value in given if isinstance(given, list) else [given]:
             if value is True:
                 words.append(f"--{option}")
             elif value is not None and value is not False:
-                typed = value.name if isinstance(value, Path) else str(value)
-                words.append(f"--{option} {shlex.quote(typed)}")
-    lines = [f"{PROGRAM} {command}"]
-    for word in words:
-        if len(lines[-1]) + len(word) > _COMMAND_WIDTH:
-            lines[-1] += " \\"
-            lines.append(" ")
-        lines[-1] += f" {word}"
-    return lines
+                words += [f"--{option}", Path(value.name) if isinstance(value, Path) else value]
+    return [shell.command(command, *words)]

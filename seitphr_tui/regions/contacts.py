@@ -9,7 +9,7 @@ import numpy as np
 from seitphr_tui.errors import quoted
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.tables import ages
-from seitphr_tui.tables.cells import Kind, is_total, kind_of, plain
+from seitphr_tui.tables.cells import Kind, is_missing, is_total, kind_of, plain
 from seitphr_tui.tables.selection import require_one_row_each
 from seitphr_tui.tables.table import Table, listed
 
@@ -55,7 +55,7 @@ def _ages(table: Table, labels: list[str]) -> tuple[list[int], list[int] | None]
     if len(bands) < len(labels):
         if any(band.high for band in bands):
             odd = next(text for text in texts if not ages.parse_band(text))
-            raise table.error(f"{quoted(odd)} is not an age band. {ages.HOW_TO_WRITE}")
+            raise table.error(f"{quoted(odd)} is not an age band. {ages.how_to_write([odd])}")
         return list(range(len(labels))), None
     order = sorted(range(len(bands)), key=lambda at: bands[at].low)
     if ages.are_indices(bands):
@@ -94,18 +94,11 @@ def _age_pair(table: Table) -> tuple[int, int] | None:
 
 
 def _long(table: Table, participant: int, contact: int) -> tuple[Array, list[str]]:
-    table = table.keeping(
-        row
-        for row in table.rows
-        if not any(is_total(row.cells[at]) for at in (participant, contact))
-    )
+    table = _without_totals(table, [participant, contact])
     pairs = list(zip(table.cells(participant), table.cells(contact), strict=True))
     require_one_row_each(table, pairs, "pair of ages")
-    numeric = [
-        at
-        for at in table.columns
-        if at not in (participant, contact, *table.chosen) and table.kind(at) == Kind.NUMBER
-    ]
+    labelling = {participant, contact, *table.chosen}
+    numeric = [at for at in table.holding(Kind.NUMBER) if at not in labelling]
     numeric = [at for at in numeric if at in table.named(_VALUE)] or numeric
     numeric = [at for at in numeric if len(table.levels(at)) > 1] or numeric
     if len(numeric) != 1:
@@ -127,11 +120,15 @@ def _long(table: Table, participant: int, contact: int) -> tuple[Array, list[str
     return matrix, labels
 
 
+def _without_totals(table: Table, labels: list[int]) -> Table:
+    return table.keeping(r for r in table.rows if not any(is_total(r.cells[at]) for at in labels))
+
+
 def _square(table: Table) -> tuple[Array, list[str]]:
     table = _with_numeric_header(table)
     columns = [at for at in table.columns if table.kind(at) in (Kind.NUMBER, Kind.MISSING)]
     headed = [at for at in table.columns if _is_label(table, at)]
-    side = next((at for at in table.columns if table.kind(at) == Kind.AGES), None)
+    side = next(iter(table.holding(Kind.AGES)), None)
     if table.has_header and len(headed) > len(columns) / 2 and len(headed) >= len(columns) - 2:
         columns = sorted({*headed, *(at for at in columns if headed[0] < at < headed[-1])})
     elif side is None and len(columns) == len(table.rows) + 1 and _rises(table.cells(columns[0])):
@@ -140,9 +137,15 @@ def _square(table: Table) -> tuple[Array, list[str]]:
     others = [at for at in table.columns if at not in columns and at not in table.chosen]
     if side is None:
         side = next((at for at in others if _names_the_rows(table, at, columns)), None)
-    table = table.keeping(r for r in table.rows if not any(is_total(r.cells[at]) for at in others))
+    table = _without_totals(table, others)
     if side is not None and table.kind(side) != Kind.NUMBER:
         require_one_row_each(table, table.cells(side), "age band")
+    if blank := [r for r in table.rows if columns and all(is_missing(r.cells[c]) for c in columns)]:
+        rows = [f"{r.number}{'' if side is None else f' ({r.cells[side][:20]})'}" for r in blank]
+        raise table.error(
+            f"no contacts are given in row {' or '.join(rows[:9])}. The model needs those of every "
+            "age: fill them in, perhaps from another survey."
+        )
     if not columns or len(table.rows) != len(columns):
         raise table.error(
             f"it has {len(table.rows):,} rows and {len(columns):,} columns of numbers. Give a "
@@ -175,7 +178,7 @@ def _aligned(
             odd = next((n for n in row_names if key(n) not in column_of), row_names[0])
             raise table.error(
                 f"the row {quoted(odd)} has no column of the same ages. Give the same bands both "
-                f"ways. {ages.HOW_TO_WRITE}"
+                f"ways. {ages.how_to_write([*row_names, *names])}"
             )
         return matrix, row_names
     if not names:

@@ -1,11 +1,16 @@
 """A fit as a scenario that starts on its last day, and what to tell its reader."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 
-from seitphr_tui.regions.fitting import Fit
+from seitphr_tui.errors import InputError
+from seitphr_tui.model.parameters import Model
+from seitphr_tui.regions.fitting import Fit, fit_series
 from seitphr_tui.regions.icu_series import MAX_GAP_DAYS, IcuSeries
 from seitphr_tui.scenario.building import changed
+from seitphr_tui.scenario.caveats import series_caveats
 from seitphr_tui.scenario.keys import EVENT_KINDS, STATE_KEYS
 from seitphr_tui.scenario.limits import MAX_NAME_LENGTH, MAX_OBSERVATIONS
 from seitphr_tui.scenario.schema import Scenario
@@ -17,11 +22,25 @@ LIMITS = (
     "severity, and doubles if that is halved. Nor can they tell the ages of the infected, testing "
     "from distancing, a change in the last two weeks, or any wave before the series."
 )
-_LATE_START = 0.2  # of the highest value
-_LONG_DAYS = 365
+UNNAMED = "No scenario was named"
+_WARNING = "Warning: "  # how the reader marks a note that bears on the result
+_MOST_INFECTED_A_YEAR = 0.4  # beyond this, the series is more likely another population's
+_IMPOSSIBLE_CONTACTS = 1.2
 
 
-def with_earlier_observations(scenario: Scenario, series: IcuSeries) -> IcuSeries:
+def fit_scenario(
+    scenario: Scenario, series: IcuSeries, until: date | None, named: bool = True
+) -> tuple[Scenario, Fit]:
+    """The fit, and the scenario that starts from it. `named`: the user chose the scenario."""
+    try:
+        fit = fit_series(Model.of(scenario), _with_earlier_observations(scenario, series))
+        warnings = [*_of_population(scenario, fit, named), *_of_fit(fit, until)]
+    except InputError as error:
+        raise InputError(f"{series.source}: {error}") from None
+    return _starting_from(scenario, fit, warnings), fit
+
+
+def _with_earlier_observations(scenario: Scenario, series: IcuSeries) -> IcuSeries:
     """A fitted scenario remembers its series, so a newer file need not reach back as far."""
     seen = scenario.observed
     earlier = [
@@ -33,10 +52,12 @@ def with_earlier_observations(scenario: Scenario, series: IcuSeries) -> IcuSerie
         return series
     dates, icu = zip(*earlier, strict=True)
     note = f"Put {len(dates):,} earlier values before them, from the scenario's own [observed]."
-    return IcuSeries((*dates, *series.dates), (*icu, *series.icu), (*series.notes, note))
+    return replace(
+        series, dates=dates + series.dates, icu=icu + series.icu, notes=(*series.notes, note)
+    )
 
 
-def fitted_scenario(scenario: Scenario, fit: Fit) -> Scenario:
+def _starting_from(scenario: Scenario, fit: Fit, warnings: Sequence[str]) -> Scenario:
     people = scenario.population.size * fit.state.T
     state = [[float(f"{count:.10g}") for count in compartment] for compartment in people]
     name = re.sub(r", from \d{4}-\d\d-\d\d$", "", scenario.name)
@@ -48,6 +69,7 @@ def fitted_scenario(scenario: Scenario, fit: Fit) -> Scenario:
         "observed.dates": fit.series.dates,
         "observed.icu": fit.series.icu,
         "observed.contact_level": round(fit.contact_level, 4),
+        "observed.warnings": warnings,
         "events": _events_from(scenario, fit.date),
     }
     return changed(scenario, values)
@@ -65,32 +87,39 @@ def _events_from(scenario: Scenario, start: date) -> list[dict[str, object]]:
     return list(moved.values())
 
 
-def cautions(scenario: Scenario, fit: Fit) -> list[str]:
+def _of_population(scenario: Scenario, fit: Fit, named: bool) -> list[str]:
+    """Doubts that the series is this population's. If it cannot be, it is refused."""
+    size = f"{scenario.population.size:,.0f} people"
+    found = [text for text in scenario.observed.warnings if text.startswith(UNNAMED)]
+    if not named:
+        found = [
+            f"{UNNAMED}, so this is fitted as {scenario.name}, with {size} and "
+            f"{scenario.capacity.icu_beds:,.0f} ICU beds. For any other place the plan is wrong: "
+            "fit again with --preset or --scenario."
+        ]
+    years = max((fit.date - fit.series.dates[0]).days / 365, 1)
+    if fit.immune_share > _MOST_INFECTED_A_YEAR * years:
+        cause = f"it implies that {fit.immune_share:.0%} of {size} were infected"
+        if fit.contact_level > _IMPOSSIBLE_CONTACTS:
+            raise InputError(
+                f"The series has too many patients for {scenario.name}: {cause}, and that "
+                f"contacts are {fit.contact_level:.1f} times normal. Name the right "
+                "population with --preset or --scenario, check --column, or raise disease.pi_s."
+            )
+        found.append(f"The series is very large: {cause}. Check that it is this population's.")
+    return found
+
+
+def _of_fit(fit: Fit, until: date | None) -> list[str]:
     """What weakens this fit in particular."""
-    series, found = fit.series, []
-    days = (fit.date - series.dates[0]).days
+    series = fit.series
+    found = [note.removeprefix(_WARNING) for note in series.notes if note.startswith(_WARNING)]
+    found += series_caveats(series.dates, series.icu, fit.contact_level)
+    if until is not None and until != fit.date:
+        found.append(f"The last value up to {until} is that of {fit.date}.")
     if fit.error() > GOOD_ERROR:
         found.append(
             f"The fit is off by more than {GOOD_ERROR:.0%}: the counts are small or erratic, or "
             "their reporting changed. Treat the state as rough."
         )
-    if fit.contact_level > 1:
-        found.append(
-            "The series grows faster than this β allows with no measures, so a plan will be too "
-            "hopeful. Check that reporting was complete, or fit with --set transmission.r0=N."
-        )
-    if series.icu[0] > _LATE_START * max(series.icu):
-        found.append(
-            f"The series starts with the epidemic under way. Those who left intensive care before "
-            f"{series.dates[0]} are not counted, so the immune share is too low."
-        )
-    if days > _LONG_DAYS:
-        found.append(
-            f"The series spans {days / 365.25:.1f} years, and the model has no vaccines, waning or "
-            "variants. The immune share counts only the infections that the ICU load implies, and "
-            "the contact level absorbs the rest, so a plan may be far too strict. --until ends "
-            "the series sooner."
-        )
-    if series.icu[-1] > scenario.capacity.icu_beds:
-        found.append("Occupancy is already above capacity.icu_beds, so no plan can hold that cap.")
     return found

@@ -228,6 +228,7 @@ def _check(model: Model, series: IcuSeries) -> None:
     if admissions > possible:
         raise InputError(
             f"The series implies about {admissions:,.0f} ICU admissions, but this scenario gives "
-            f"only {possible:,.0f} if all its {model.size:,.0f} people are infected once. Check "
-            "--scenario and --column, end it sooner with --until, or raise disease.pi_s."
+            f"only {possible:,.0f} if all its {model.size:,.0f} people are infected once. That is "
+            "too many patients for this population. Check --preset or --scenario and "
+            "--column, end it sooner with --until, or raise disease.pi_s."
         )

@@ -58,12 +58,12 @@ def read_survey(
     transpose: bool = False,
 ) -> Survey:
     """`bands` is as typed after --bands, and `columns` name the population's counts."""
-    tables = (read_table(path, reading, "population") for path in (contacts_path, population_path))
-    contact_table, population_table = map(select_region, select_where(*tables))
-    contacts, census = (
-        contacts_in(contact_table, transpose),
-        census_in(population_table, columns),
+    tables = select_where(
+        read_table(contacts_path, reading.of("contacts", "population")),
+        read_table(population_path, reading.of("population", "contacts"), "population"),
     )
+    contact_table, population_table = map(select_region, tables)
+    contacts, census = contacts_in(contact_table, transpose), census_in(population_table, columns)
     starts = _contact_starts(contact_table, contacts, census, bands)
     census_starts = census.starts or _census_starts(population_table, census, starts, bands)
     if not sum(census.counts) or census.end < _LEAST_LAST_AGE:

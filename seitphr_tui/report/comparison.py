@@ -216,6 +216,7 @@ def _stated(run: Run) -> dict[str, Any]:
         "edits": [{"week": change.week, "values": change.values} for change in edits],
         "manual_weeks": by_hand,
     }
+    del values["observed.warnings"]  # no assumption: they are shown in their own right
     return {key: value for key, value in values.items() if value != []}
 
 

@@ -5,6 +5,7 @@ There is one immutable struct per table of a scenario file, with the same names.
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -152,6 +153,13 @@ class Observed(msgspec.Struct, frozen=True):
     contact_level: Annotated[
         float | None, Key(number(0, 10), "Contact factor just before the first day")
     ] = None
+    warnings: Annotated[
+        tuple[str, ...],
+        Key(
+            array(partial(text, longest=limits.MAX_WARNING_LENGTH), limits.MAX_WARNINGS),
+            "What weakens the fit",
+        ),
+    ] = ()
 
 
 class Scenario(msgspec.Struct, frozen=True, kw_only=True):

@@ -74,10 +74,10 @@ def flag(value: Any) -> bool:
     return word == "true"
 
 
-def text(value: Any) -> str:
-    if not isinstance(value, str) or not value.strip() or len(value) > MAX_NAME_LENGTH:
+def text(value: Any, longest: int = MAX_NAME_LENGTH) -> str:
+    if not isinstance(value, str) or not value.strip() or len(value) > longest:
         raise InputError(
-            f"must be text in quotes, of 1 to {MAX_NAME_LENGTH} characters, not {quoted(value)}"
+            f"must be text in quotes, of 1 to {longest:,} characters, not {quoted(value)}"
         )
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in value):
         raise InputError(f"must be one line with no control characters, not {quoted(value)}")

@@ -8,7 +8,7 @@ import tomlkit
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.limits import FORMAT, MAX_FILE_BYTES
-from seitphr_tui.scenario.schema import Control, Scenario, World
+from seitphr_tui.scenario.schema import Control, Observed, Scenario, World
 
 _WIDTH = 100
 _INDENT = "    "
@@ -33,7 +33,7 @@ def scenario_text(scenario: Scenario, command: Iterable[str], remarks: Mapping[s
     tables = scenario.as_tables()
     if scenario.world == World():
         del tables["world"]
-    if not scenario.observed.dates and scenario.observed.contact_level is None:
+    if scenario.observed == Observed():
         del tables["observed"]
     if "state" in tables["initial"]:
         tables["initial"] = tables["initial"]["state"]

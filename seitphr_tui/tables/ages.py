@@ -6,23 +6,27 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from seitphr_tui.errors import InputError, quoted
+from seitphr_tui.tables.dates import date_readings, numeric_date
 from seitphr_tui.tables.numbers import number_readings
 
 OLDEST = 130
-HOW_TO_WRITE = "Write bands like 5-9, [5,10) or 85+; a spreadsheet may have turned 5-9 into a date."
 _LEAST_SINGLE_YEARS = 50  # fewer consecutive numbers than this count bands, not years
 
 _FILLER = re.compile(
-    r"(?<![a-z])(?:aged?s?|years?|yrs?|old|of|y|jahren?|ans?|anni|anos|años|jaar|de|von)(?![a-z])"
+    r"(?<![a-z])(?:aged?s?|years?|yrs?|old|of(?! (?:ouder|meer))|y(?! m)|jahren?|ans?|ann[io]|años?"
+    r"|anos?|jaar|år|de|di|von|van|da|from)(?![a-z])"
 )
 _AGE = r"(\d{1,3})(?:\.0+)?"
-_RANGE = re.compile(rf"{_AGE} ?(?:-|–|—|to|bis|à|a|tot| ) ?{_AGE}")
+_RANGE = re.compile(rf"{_AGE} ?(?:-|–|—|~|to|bis|à|a|tot|t/m| ) ?{_AGE}")
 _HALF_OPEN = re.compile(rf"\[? ?{_AGE} ?(?:[,;-]|bis unter|to under|- ?<) ?{_AGE} ?[)\[]?")
 _CLOSED = re.compile(rf"\[ ?{_AGE} ?[,;-] ?{_AGE} ?\]")
-_UNDER = re.compile(rf"(?:<|under|below|less than|lt|unter|moins) ?{_AGE}")
+_UNDER = re.compile(
+    rf"(?:<|under|below|less than|lt|unter|moins|menos|meno|(?:minder|jonger) dan) ?{_AGE}"
+)
 _OVER = re.compile(
     rf"(?:>=?|≥|over|ge|ab|über) ?{_AGE}|\[?{_AGE} ?(?:\+|plus|[,;] ?(?:inf|\+)?[)\]]"
-    r"|(?:and|or|&|und|et|ou|e|o) ?(?:over|older|above|more|up|mehr|älter|plus|oltre|più|más)|más)"
+    r"|(?:and|or|&|und|oder|et|ou|e|o|y|en|of)? ?"
+    r"(?:over|older|above|more|up|mehr|älter|plus|oltre|più|más|mais|meer|ouder))"
 )
 
 
@@ -51,6 +55,42 @@ def parse_band(label: str) -> AgeBand | None:
     elif (match := _HALF_OPEN.fullmatch(text)) and re.search(r"[\[<]|under|unter", text):
         band = AgeBand(int(match[1]), min(int(match[2]), OLDEST))
     return band if band and band.low < (OLDEST if band.high is None else band.high) else None
+
+
+def parse_bands(labels: Sequence[str]) -> dict[str, AgeBand | None]:
+    """A column of ages in any language: unknown words leave the numbers, and their place."""
+    bands = {label: parse_band(label) for label in labels}
+    numbers = {label: [int(n) for n in re.findall(r"\d+", label[:60])] for label in labels}
+    numbers = {
+        label: found
+        for label, found in numbers.items()
+        if 0 < len(found) < 3 and max(found) < OLDEST and not _is_mangled(label)
+    }
+    lows = sorted(found[0] for found in numbers.values())
+    for label, (low, *high) in ((k, v) for k, v in numbers.items() if not bands[k]):
+        if high:
+            bands[label] = parse_band(f"{low}-{high[0]}")
+        elif 0 < low == lows[0] and not any(band and not band.low for band in bands.values()):
+            bands[label] = AgeBand(0, min([low + 1, *lows[1:2]]))
+        else:
+            bands[label] = AgeBand(low, OLDEST if low == lows[-1] else None)
+    ends = [b.high or b.low + 1 for b in bands.values() if b and b.high != OLDEST]
+    for label in labels:
+        if ends and re.match(r"(y.)?open", label.lower()):  # Eurostat's last class
+            bands[label] = AgeBand(max(ends), OLDEST)
+    return bands
+
+
+def _is_mangled(label: str) -> bool:
+    """Whether it is what a spreadsheet makes of 5-9 or 10-14: a date, 05-Sep or Oct-14."""
+    short = re.fullmatch(r"\d\d?[-./ ]+\w{3}\.?|\w{3}[-./ ]+\d\d?", label)
+    dates = (label, f"{label} 2020", f"1 {label}") if short else (label,)
+    return any(map(date_readings, dates)) or numeric_date(label) is not None
+
+
+def how_to_write(labels: Iterable[str]) -> str:
+    blame = "; a spreadsheet seems to have turned one into a date" * any(map(_is_mangled, labels))
+    return f"Write bands like 5-9, [5,10) or 85+{blame}."
 
 
 def are_indices(bands: Iterable[AgeBand]) -> bool:

@@ -14,7 +14,8 @@ _MISSING = frozenset(
 ) | {":", "?", "–", "—"}
 _TOTAL = re.compile(
     r"(grand |sub ?)?(total|totals|totale|totaal|sum|summe|gesamt|insgesamt|ensemble)( .*)?"
-    r"|.* total|(all|alle|tous|tutti|todos|both)( \w+)?|overall|persons"
+    r"|.* total|(all|alle|tous|tutti|todos|both)( \w+)?|overall|persons|todas las edades"
+    r"|totalt|i alt|ogołem|razem|celkem|yhteensa|всего|総数|合計"
 )
 
 

@@ -5,6 +5,8 @@ import unicodedata
 from contextlib import suppress
 from datetime import date, timedelta
 
+from seitphr_tui.errors import InputError, quoted
+
 DAY_FIRST, MONTH_FIRST = ORDERS = ("day-first", "month-first")
 
 # English, German, French, Italian, Spanish and Dutch, by the letters that tell them apart.
@@ -58,6 +60,14 @@ def date_readings(cell: str) -> dict[str, date]:
         return {order: day for order, day in both.items() if day}
     day = _unambiguous(text)
     return dict.fromkeys(ORDERS, day) if day else {}
+
+
+def single_date(flag: str, typed: str, order: str | None) -> date:
+    readings = date_readings(typed.strip())
+    days = {readings[order]} if order in readings else set(readings.values())
+    if len(days) != 1:
+        raise InputError(f"{flag} {quoted(typed)} is no plain date. Write it like 2020-10-20.")
+    return days.pop()
 
 
 def numeric_date(cell: str) -> date | None:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from seitphr_tui.tables.ages import OLDEST
-from seitphr_tui.tables.cells import Kind, kind_of, plain
+from seitphr_tui.tables.cells import Kind, is_missing, kind_of, plain
 from seitphr_tui.tables.sheets import Row
 
 _SAMPLE_ROWS = 200
@@ -24,6 +24,8 @@ def find_layout(rows: list[Row], headings: set[str]) -> Layout:
     kinds = _column_kinds(rows[:_SAMPLE_ROWS])
 
     def likeness(row: Row) -> float:
+        if Kind.DATE not in kinds.values() and _is_blank(row.cells, kinds):
+            return 1
         held = [(kind_of(row.cells[at]), kind) for at, kind in kinds.items() if at < len(row.cells)]
         alike = [_alike(found, kind) for found, kind in held if found != Kind.MISSING]
         if len(row.cells) == 1 and kind_of(row.cells[0]) == Kind.NUMBER and max(kinds, default=0):
@@ -50,18 +52,23 @@ def find_layout(rows: list[Row], headings: set[str]) -> Layout:
     return Layout(names, [row for row in rows[first:last] if row.cells != names], remarks)
 
 
+def _is_blank(cells: list[str], kinds: dict[int, Kind]) -> bool:
+    """A row of the table whose values are all missing, such as an age that nobody surveyed."""
+    labelled = kinds.get(0) == Kind.AGES == kind_of(cells[0])
+    return (labelled or (cells[0].isalpha() and is_missing(cells[0]))) and all(
+        map(is_missing, cells[1:])
+    )
+
+
 def _alike(found: Kind, usual: Kind) -> bool:
     return found == usual or (usual == Kind.AGES and found == Kind.NUMBER)
 
 
-def _filled(row: Row) -> int:
-    return len({cell for cell in row.cells if cell})
-
-
 def _header_rank(row: Row, width: int, headings: set[str]) -> tuple[int, bool, int]:
     """The fullest row names the columns; then one with a known word; then the lowest."""
-    known = any(plain(cell) in _HEADINGS | headings for cell in row.cells)
-    return min(sum(map(bool, row.cells)), width) + min(_filled(row), width), known, row.number
+    known = any(plain(c) in _HEADINGS | headings and c[0] not in "([" for c in row.cells)
+    filled = list(filter(None, row.cells))
+    return min(len(filled), width) + min(len(set(filled)), width), known, row.number
 
 
 def _column_kinds(rows: list[Row]) -> dict[int, Kind]:

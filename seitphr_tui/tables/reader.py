@@ -4,9 +4,11 @@ import gc
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.shell import quote
 from seitphr_tui.tables.cells import Kind, kind_of, plain
 from seitphr_tui.tables.layout import Layout, find_layout
 from seitphr_tui.tables.sheets import Row, read_sheets
@@ -29,11 +31,9 @@ def paused_gc() -> Iterator[None]:
 def read_table(path: Path, reading: ReadOptions, *headings: str) -> Table:
     """Every row of a file's table. `headings` are words that mark a row as its header."""
     sheets = read_sheets(path)
-    asked = next((v[0] for name, v in reading.where.items() if plain(name) == SHEET), None)
-    asked = None if "" in sheets else asked
-    names = matching(asked or reading.region or "", sheets)
-    if asked and not names:
-        raise _no_sheet(path, asked, list(sheets))
+    asked = [v for name, values in reading.where.items() if plain(name) == SHEET for v in values]
+    names = [name for wanted in asked for name in matching(wanted, sheets)]
+    names = names or [name for wanted in reading.regions for name in matching(wanted, sheets)]
     layouts = {name: find_layout(sheets[name](), set(headings)) for name in names or sheets}
     layouts = {name: layout for name, layout in layouts.items() if layout.body}
     if len(layouts) > 1:  # a sheet of notes may hold a number or two
@@ -41,23 +41,18 @@ def read_table(path: Path, reading: ReadOptions, *headings: str) -> Table:
     if not layouts:
         raise InputError(f"{path} holds no rows of numbers. Check that it is the right file.")
     if len(layouts) > 1:
-        raise _no_sheet(path, reading.region, list(layouts))
+        wanted = next(iter([*reading.regions, *layouts]))
+        example = quote(f"{SHEET}={nearest(wanted[:80], layouts)}")
+        raise InputError(
+            f"{path} has {len(layouts)} sheets to choose from: {listed(layouts)}. Name one, as in "
+            f"--where {example}. In `new`, --region NAME names a sheet too, and each file can have "
+            f"its own: --where contacts:{SHEET}=NAME --where population:{SHEET}=NAME."
+        )
     [(name, layout)] = layouts.items()
     table = _table(f"{path}, sheet {quoted(name)}" if name else str(path), layout, reading)
     if name:
         table.notes.append(f"Read the sheet {quoted(name)}, of {len(sheets)}.")
-    return table
-
-
-def _no_sheet(path: Path, wanted: str | None, sheets: list[str]) -> InputError:
-    cause = f"has {len(sheets)} sheets: {listed(sheets)}"
-    if wanted:
-        cause = (
-            f"has no sheet {quoted(wanted)}; the nearest is {quoted(nearest(wanted[:80], sheets))}"
-        )
-    return InputError(
-        f"{path} {cause}. Choose one with --region NAME (in `new`), or --where {SHEET}=NAME."
-    )
+    return replace(table, sheet=name)
 
 
 def _table(source: str, layout: Layout, reading: ReadOptions) -> Table:
@@ -84,11 +79,7 @@ def _table(source: str, layout: Layout, reading: ReadOptions) -> Table:
         body = [Row(row.number, [row.cells[at] for at in used]) for row in body]
     names = [names[at] or str(position) for position, at in enumerate(used, start=1)]
     remarks = " ".join(cell for row in layout.remarks for cell in row.cells)
-    notes = []
-    if layout.remarks:
-        numbers = [str(row.number) for row in layout.remarks]
-        shown = ", ".join(numbers[:MOST_LISTED]) + ", …" * (len(numbers) > MOST_LISTED)
-        notes.append(
-            f"Passed over text outside the table, in row{'s' * (len(numbers) > 1)} {shown}."
-        )
-    return Table(source, names, body, bool(header), remarks, reading, body, notes)
+    numbers = [str(row.number) for row in layout.remarks]
+    shown = ", ".join(numbers[:MOST_LISTED]) + ", …" * (len(numbers) > MOST_LISTED)
+    note = f"Passed over text outside the table, in row{'s' * (len(numbers) > 1)} {shown}."
+    return Table(source, names, body, bool(header), remarks, reading, body, [note] * bool(shown))

@@ -1,16 +1,14 @@
 """From a text file or a workbook to numbered rows of trimmed cells."""
 
 import csv
-import io
 import re
 import sys
 import unicodedata
-import zipfile
-import zlib
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from functools import partial
 from itertools import islice
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,9 +16,9 @@ from seitphr_tui.errors import InputError
 from seitphr_tui.files import decode, read_bytes
 from seitphr_tui.tables.cells import Kind, kind_of
 from seitphr_tui.tables.numbers import exact_text
+from seitphr_tui.tables.workbooks import too_large, workbook_sheets
 
 MAX_BYTES = 50_000_000
-MAX_UNPACKED_BYTES = 200_000_000
 MAX_ROWS = 1_000_000
 MAX_CELLS = 20_000_000
 MAX_COLUMNS = 1000
@@ -41,12 +39,9 @@ def read_sheets(path: Path) -> dict[str, Callable[[], list[Row]]]:
     """A reader of each sheet's rows, by the sheet's name. A text file is one nameless sheet."""
     content = read_bytes(path, MAX_BYTES)
     if content.startswith(_WORKBOOK_MARKS):
-        return _workbook_sheets(content, path)
+        sheets = workbook_sheets(content, path)
+        return {name: partial(_sheet_rows, values, path) for name, values in sheets.items()}
     return {"": partial(_text_rows, decode(content, path), path)}
-
-
-def _too_large(path: Path, what: str) -> InputError:
-    return InputError(f"{path} is past the limit of {what}. Keep only the part that you need.")
 
 
 def _rows(numbered: Iterable[tuple[int, list[str]]], path: Path) -> list[Row]:
@@ -61,9 +56,9 @@ def _rows(numbered: Iterable[tuple[int, list[str]]], path: Path) -> list[Row]:
             rows.append(Row(number, cells))
             width = max(width, len(cells))
             if width > MAX_COLUMNS:
-                raise _too_large(path, f"{MAX_COLUMNS:,} columns")
+                raise too_large(path, f"{MAX_COLUMNS:,} columns")
             if len(rows) > MAX_ROWS or len(rows) * width > MAX_CELLS:
-                raise _too_large(path, f"{MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
+                raise too_large(path, f"{MAX_ROWS:,} rows or {MAX_CELLS:,} cells")
     return rows
 
 
@@ -73,7 +68,7 @@ def _clean(cell: str) -> str:
 
 def _text_rows(text: str, path: Path) -> list[Row]:
     if text.count("\n") > 2 * MAX_ROWS:
-        raise _too_large(path, f"{MAX_ROWS:,} rows")
+        raise too_large(path, f"{MAX_ROWS:,} rows")
     lines = ["" if _DECORATION.fullmatch(line[:200].strip()) else line for line in text.split("\n")]
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" "), re.IGNORECASE):
         lines[0] = ""
@@ -119,46 +114,17 @@ def _separator(lines: list[str]) -> str:
     return next(separator for separator, score in scores.items() if score >= best / 2)
 
 
-def _workbook_sheets(content: bytes, path: Path) -> dict[str, Callable[[], list[Row]]]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    unreadable = InputError(
-        f"{path} is damaged, locked, or an archive and not a workbook. "
-        "Unpack it, or save it again as .xlsx or .csv."
-    )
-
-    def rows(name: str) -> list[Row]:
-        try:
-            values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        except CalamineError:
-            raise unreadable from None
-        return _rows(enumerate((list(map(_text, row)) for row in values), start=1), path)
-
-    try:
-        if content.startswith(b"PK"):
-            _check_extent(content, path)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
-        raise unreadable from None
-    return {name: partial(rows, name) for name in workbook.sheet_names}
+def _sheet_rows(values: Callable[[], list[list[Any]]], path: Path) -> list[Row]:
+    filled = ((at, row) for at, row in enumerate(values(), start=1) if row.count("") < len(row))
+    return _rows(((number, list(map(cell_text, row))) for number, row in filled), path)
 
 
-def _check_extent(content: bytes, path: Path) -> None:
-    """A sheet is read as a full rectangle, so one stray cell far out could fill the memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise _too_large(path, f"{MAX_UNPACKED_BYTES / 1e6:g} MB unpacked")
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/"):
-                rows = columns = 0
-                for cell in re.finditer(rb' r="([A-Z]{1,3})(\d{1,7})"[^>/]*>', archive.read(name)):
-                    column = sum((c - 64) * 26**at for at, c in enumerate(reversed(cell[1])))
-                    rows, columns = max(rows, int(cell[2])), max(columns, column)
-                if rows * columns > MAX_CELLS:
-                    raise _too_large(path, f"{MAX_CELLS:,} cells on a sheet, empty ones included")
-
-
-def _text(value: object) -> str:
+def cell_text(value: object) -> str:
+    """A date or a number as text that has only one reading."""
     if isinstance(value, date):
         return value.isoformat()[:10]
-    return exact_text(value) if isinstance(value, float) else str(value)
+    return (
+        exact_text(float(value))
+        if isinstance(value, Real) and not isinstance(value, bool)
+        else str(value)
+    )

@@ -8,6 +8,7 @@ from datetime import date
 from itertools import filterfalse
 
 from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.shell import quote
 from seitphr_tui.tables.cells import Kind, is_missing, kind_of, plain
 from seitphr_tui.tables.dates import ORDERS, date_readings, numeric_date
 from seitphr_tui.tables.numbers import (
@@ -29,9 +30,20 @@ class ReadOptions:
     """What the user has said about a table. Each field is a command-line flag."""
 
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
-    region: str | None = None
+    regions: Sequence[str] = ()
     decimal: str | None = None
     dates: str | None = None
+
+    def of(self, own: str, other: str) -> "ReadOptions":
+        """For one of two files. A column or a region written as `own:NAME` is for it alone."""
+
+        def mine(names: Iterable[str]) -> dict[str, str]:
+            shared = {name: name for name in names if not name.startswith((f"{own}:", f"{other}:"))}
+            return shared | {n.partition(":")[2]: n for n in names if n.startswith(f"{own}:")}
+
+        where = {name: self.where[typed] for name, typed in mine(self.where).items()}
+        regions = mine([n for n in self.regions if n.startswith(f"{own}:")]) or mine(self.regions)
+        return replace(self, where=where, regions=list(regions))
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +57,7 @@ class Table:
     every_row: list[Row]  # before any were selected
     notes: list[str]  # what was understood, in sentences; shared with selections from this table
     chosen: frozenset[int] = frozenset()  # the columns whose values the user picked
+    sheet: str = ""
     _cells: dict[int, list[str]] = field(default_factory=dict, init=False)
 
     @property
@@ -71,8 +84,16 @@ class Table:
         """The first row with this in the column."""
         return self.rows[self.cells(column).index(cell)]
 
+    def bad_cell(self, column: int, cell: str, fault: str) -> InputError:
+        message = f"{quoted(cell)} in {self.label(column)} {fault}"
+        return self.error(message, self.row_of(column, cell))
+
     def label(self, column: int) -> str:
         return f"column {quoted(self.names[column]) if self.has_header else column + 1}"
+
+    def where(self, column: int, value: str) -> str:
+        """The flag that chooses this value, as it would be typed."""
+        return f"--where {quote(f'{self.names[column]}={value}')}"
 
     def named(self, pattern: str) -> list[int]:
         """The columns whose whole name, in plain lower-case words, fits a regular expression."""
@@ -106,6 +127,9 @@ class Table:
         counts = Counter(map(kind_of, sample or filterfalse(is_missing, self.levels(column))))
         return counts.most_common(1)[0][0] if counts else Kind.MISSING
 
+    def holding(self, kind: Kind) -> list[int]:
+        return [at for at in self.columns if self.kind(at) == kind]
+
     def amounts(self, column: int, *, counts: bool) -> list[float | None]:
         """The column as numbers from 0 up, None where missing.
 
@@ -115,11 +139,8 @@ class Table:
         for cell in filterfalse(is_missing, self.levels(column)):
             readings[cell] = reading = _readings(cell, counts)
             if not reading or not 0 <= min(reading.values()) <= 1e15:
-                raise self.error(
-                    f"{quoted(cell)} in {self.label(column)} is not "
-                    f"{'a usable amount, from 0 up' if reading else 'a number'}. Correct it.",
-                    self.row_of(column, cell),
-                )
+                wanted = "a usable amount, from 0 up" if reading else "a number"
+                raise self.bad_cell(column, cell, f"is not {wanted}. Correct it.")
         mark = self._decimal_mark(column, readings)
         values = {cell: r.get(mark, min(r.values())) for cell, r in readings.items()}
         return list(map(values.get, self.cells(column)))
@@ -145,11 +166,8 @@ class Table:
         if mark is None and "," in doubtful:
             mark = "."  # people are counted whole far more often than to three decimals
         if mark is None:
-            raise self.error(
-                f"{quoted(doubtful)} in {self.label(column)} may be a decimal or have a thousands "
-                "separator. Name the decimal mark, with --decimal point or --decimal comma.",
-                self.row_of(column, doubtful),
-            )
+            mend = "Name the decimal mark, with --decimal point or --decimal comma."
+            raise self.bad_cell(column, doubtful, f"may be a decimal or in the thousands. {mend}")
         if mark not in doubtful and not any("--decimal" in note for note in self.notes):
             self.notes.append(
                 f"Numbers such as {doubtful} are read as thousands (--decimal overrules that)."
@@ -157,41 +175,26 @@ class Table:
         return mark
 
     def dates(self, column: int) -> list[date]:
-        readings: dict[str, dict[str, date]] = {}
-        proofs: dict[str, str] = {}  # for each order, the first cell that fits no other
-        for cell in self.levels(column):
-            serial = numeric_date(cell)
-            readings[cell] = dict.fromkeys(ORDERS, serial) if serial else date_readings(cell)
-            if not readings[cell]:
-                raise self.error(
-                    f"{quoted(cell)} in {self.label(column)} is not a date. Write it like "
-                    "2020-10-20, or delete the row.",
-                    self.row_of(column, cell),
-                )
-            if len(readings[cell]) == 1:
-                proofs.setdefault(next(iter(readings[cell])), cell)
-        order = self._date_order(column, readings, proofs)
-        return [readings[cell][order] for cell in self.cells(column)]
-
-    def _date_order(
-        self, column: int, readings: dict[str, dict[str, date]], proofs: dict[str, str]
-    ) -> str:
-        order = self.reading.dates or next(iter(proofs), None)
-        for other, cell in proofs.items():
-            if other != order:
+        """Day and month stand in the order of --dates, or of the first date that fits only one."""
+        readings = {
+            cell: dict.fromkeys(ORDERS, day) if (day := numeric_date(cell)) else date_readings(cell)
+            for cell in self.levels(column)
+        }
+        proofs = (order for found in readings.values() if len(found) == 1 for order in found)
+        order = self.reading.dates or next(proofs, None)
+        for cell, found in readings.items():
+            days = sorted(set(found.values()))
+            if not found:
+                fault = "is not a date. Write it like 2020-10-20, or delete the row."
+            elif order and order not in found:
                 cause = "--dates says" if self.reading.dates else "earlier dates are"
-                raise self.error(
-                    f"{quoted(cell)} is {other}, but {cause} {order}. Spell all the dates one way.",
-                    self.row_of(column, cell),
-                )
-        for cell, reading in readings.items():
-            if order is None and len(days := sorted(set(reading.values()))) > 1:
-                raise self.error(
-                    f"{quoted(cell)} may be {days[0]} or {days[1]}. Add --dates {ORDERS[0]} or "
-                    f"--dates {ORDERS[1]}.",
-                    self.row_of(column, cell),
-                )
-        return order or ORDERS[0]
+                fault = f"is {min(found)}, but {cause} {order}. Spell all the dates one way."
+            elif not order and len(days) > 1:
+                fault = f"may be {days[0]} or {days[1]}. Add --dates {' or --dates '.join(ORDERS)}."
+            else:
+                continue
+            raise self.bad_cell(column, cell, fault)
+        return [readings[cell][order or ORDERS[0]] for cell in self.cells(column)]
 
 
 def _readings(cell: str, counts: bool) -> dict[str, float]:

@@ -1,8 +1,13 @@
+from datetime import date, datetime
+from pathlib import Path
+
+import numpy as np
 import pytest
 
 import seitphr_tui as st
 from tests.regions.helpers import day, epidemic, write
 
+pytestmark = pytest.mark.filterwarnings("ignore::seitphr_tui.errors.InputWarning")
 FIT = ("fit", "--icu", "icu.csv", "--out", "today.toml")
 
 
@@ -77,3 +82,102 @@ def test_bad_input(cli, tmp_path, flags, message):
     assert (result.status, result.out) == (2, "")
     assert message in result.err
     assert not (tmp_path / "today.toml").exists()
+
+
+def weekly(first, counts, step=7):
+    return {date.fromordinal(first.toordinal() + step * at): n for at, n in enumerate(counts)}
+
+
+LATE = weekly(date(2023, 4, 2), [64, 61, 63, 60, 62, 61])
+
+
+def test_an_unnamed_scenario_is_the_first_thing_said_and_is_remembered(cli):
+    assert cli(*FIT).out.startswith("Warning: No scenario was named, so this is fitted as Germany")
+    again = cli(*FIT, "--scenario", "today.toml", "--force", "--json")
+    assert "83,000,000 people and 10,000 ICU beds" in again.json["notes"][0]
+    assert "No scenario" not in cli(*FIT, "--preset", "germany", "--force").out
+
+
+def test_a_series_too_large_for_the_population_is_refused():
+    icu = weekly(date(2020, 3, 1), [900, 2500, 3000, 3200, 3000, 3300, 3100, 3400, 3200, 3300], 30)
+    with pytest.raises(st.InputError, match="too many patients for Netherlands"):
+        st.fit(st.load_scenario("netherlands"), icu)
+    assert st.fit(st.load_scenario("germany"), icu).observed.contact_level < 1
+
+
+def test_an_unchecked_epidemic_is_fitted_with_a_warning(germany):
+    icu = epidemic(germany, [1.0] * 24)[::7, 6].sum(axis=1).round()
+    with pytest.warns(UserWarning, match="very large"):
+        today = st.fit(germany, weekly(date(2020, 3, 1), icu))
+    assert "very large" in today.observed.warnings[0]
+
+
+def test_warnings_follow_the_dates(germany):
+    counts = [5, 9, 17, 33, 60]
+    early, autumn, late = (
+        " ".join(st.fit(germany, weekly(first, counts)).observed.warnings)
+        for first in (date(2020, 3, 1), date(2020, 9, 1), date(2022, 1, 1))
+    )
+    assert ["starts only on" in text for text in (early, autumn, late)] == [False, True, True]
+    assert ["no vaccines" in text for text in (early, autumn, late)] == [False, False, True]
+
+
+@pytest.mark.parametrize("stored", [True, False])
+def test_warnings_come_back_with_every_plan_and_report(cli, tmp_path, stored):
+    write(tmp_path / "icu.csv", [["date", "free <i>"], *LATE.items()])
+    cli(*FIT, "--preset", "japan", "--column", "2")
+    plan = (
+        "--scenario",
+        "today.toml",
+        "--weeks",
+        2,
+        *("--set", "observed.warnings=[]") * (not stored),
+    )
+    shown = [
+        cli("--batch", *plan, "--out", "a").out,
+        cli("--batch", *plan, "--out", "b", "--json").err,
+        cli("simulate", *plan, "--json").err,
+        cli("sweep", *plan, "--vary", "capacity.icu_beds=900,1000", "--jobs", 1).out,
+        cli("compare", "a", "b").out,
+        cli("compare", "a", "b", "--json").err,
+    ]
+    cli("report", "a", "--out", "a.html")
+    page = Path("a.html").read_text("utf-8")
+    assert "<i>&" not in page
+    for text in (" ".join(text.split()) for text in (*shown, page)):
+        assert "ends on 2023-05-07, and the fit knows no vaccines" in text
+        assert ("seems to count free beds" in text) == stored
+
+
+def test_the_function_gives_the_scenario_that_the_command_writes(cli, germany, rows):
+    cli(*FIT, "--preset", "germany", "--until", day(60))
+    written, values = st.load_scenario("today.toml"), dict(rows[1:62])
+    assert st.fit(germany, "icu.csv", until=day(60)) == written
+    assert st.fit(germany, values) == written
+    stamped = {np.datetime64(when, "ns"): np.int64(n) for when, n in reversed(values.items())}
+    assert (
+        st.fit(germany, {**stamped, datetime(2020, 12, 1): np.nan, "2020-12-02": None}) == written
+    )
+
+
+def test_the_function_takes_a_pandas_series(germany):
+    pd = pytest.importorskip("pandas")
+    icu = pd.Series([*LATE.values(), None], pd.date_range("2023-04-02", periods=7, freq="7D"))
+    assert st.fit(germany, icu) == st.fit(germany, icu.astype("Int64")) == st.fit(germany, LATE)
+
+
+@pytest.mark.parametrize(
+    ("icu", "options", "message"),
+    [
+        ([1, 2, 3], {}, "list"),
+        ({}, {}, "empty"),
+        (dict(enumerate(LATE.values())), {}, "dates"),
+        ({**LATE, date(2023, 5, 14): -1}, {}, "row 7: '-1'"),
+        ({**LATE, "2023-05-07": 99}, {}, "repeats the date"),
+        (LATE, {"until": "soon"}, "until"),
+        (LATE, {"decimal": "."}, "'point' or 'comma'"),
+    ],
+)
+def test_the_function_refuses_bad_input(germany, icu, options, message):
+    with pytest.raises(st.InputError, match=message):
+        st.fit(germany, icu, **options)

@@ -6,10 +6,10 @@ from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.regions.fitting import fit_series, forecast
 from seitphr_tui.regions.icu_series import IcuSeries
-from seitphr_tui.scenario.schema import P
-from seitphr_tui.structure import E
+from seitphr_tui.structure import positions
 from tests.regions.helpers import day, epidemic
 
+E, P = positions("E", "P")
 SECOND_WAVE = [1.0] * 7 + [0.3] * 10 + [0.6] * 9
 LOCKDOWN = [1.0] * 9 + [0.3] * 7
 

@@ -6,7 +6,7 @@ from seitphr_tui.tables.table import ReadOptions
 from tests.regions.helpers import day, write
 
 DAYS = range(20)
-DISTRICTS = {"01": 40, "2A": 17, "75": 90, "976": 5}
+DISTRICTS = {"01": 50, "2A": 37, "75": 60, "976": 5}
 
 
 @pytest.fixture
@@ -23,7 +23,7 @@ def by_sex():
     for at in DAYS:
         for district, size in DISTRICTS.items():
             men, women = 2 * size + at, size + at
-            for sex, count in enumerate((men + women + (size == 90), men, women)):
+            for sex, count in enumerate((men + women + (size == 60), men, women)):
                 rows.append([district, sex, day(at), 4 * count + at, count])
     return rows
 
@@ -38,15 +38,17 @@ def test_a_total_beside_its_parts_is_counted_once(read):
     assert "Rows of one day are summed" in " ".join(series.notes)
 
 
-def test_one_odd_label_does_not_hide_the_total(read):
+def test_codes_under_an_unknown_heading_are_asked_about(read):
     rows = by_sex()
-    rows[0][1], rows[2][1] = "kind", "NA"
-    assert read(rows).icu == TOTALS
+    rows[0][1] = "kind"
+    with pytest.raises(InputError, match=r"'0', '1', '2'.*--where kind=0"):
+        read(rows)
+    assert read(rows, kind=["0"]).icu == TOTALS
 
 
 def test_where_selects_and_adds(read):
-    assert read(by_sex(), sexe=["1", "2"], dep=["1"]).icu == tuple(120 + 2 * at for at in DAYS)
-    assert "Warning: '0'" in " ".join(read(by_sex(), sexe=["*"]).notes)
+    assert read(by_sex(), sexe=["1", "2"], dep=["1"]).icu == tuple(150 + 2 * at for at in DAYS)
+    assert read(by_sex(), sexe=["*"]).icu == TOTALS
     with pytest.raises(InputError, match=r"no row has '2B'.*nearest is '2A'"):
         read(by_sex(), dep=["2B"])
     with pytest.raises(InputError, match=r"no column 'sex'.*nearest is 'sexe'"):
@@ -62,11 +64,11 @@ def regions(*sizes):
     "sizes",
     [
         [("North", 50), ("South", 50)],
-        [("North", 60), ("South", 30), ("Isle", 10)],
+        [("North", 45), ("South", 35), ("Isle", 20)],
         [("North", 60), ("South", 40), ("Utopia", 100)],
         [("North", 99), ("South", 1), ("Utopia", 100)],
         [("North", 60), ("Total", 100)],
-        [("Utopia", 100), ("N", 60), ("S", 40), ("n1", 35), ("n2", 25), ("s1", 30), ("s2", 10)],
+        [("North", 90), ("South", 10)],
     ],
 )
 def test_parts_and_totals(read, sizes):
@@ -81,21 +83,21 @@ def test_a_doubtful_total_is_asked_about(read, south):
     assert read(rows, region=["*"]).icu[0] == 1600 + 10 * south
 
 
-def test_an_unlabelled_total_is_refused(read):
-    with pytest.raises(InputError, match="total of the others"):
+def test_unlabelled_rows_of_one_day_are_asked_about(read):
+    with pytest.raises(InputError, match=r"row 3: it repeats the date of row 2, with 40 for 60"):
         read([[when, icu] for when, _, icu in regions(("a", 6), ("b", 4), ("c", 10))])
 
 
 def test_days_that_lack_a_part_are_left_out(read):
-    rows = regions(("North", 60), ("South", 30), ("Isle", 10))
+    rows = regions(("North", 40), ("South", 35), ("Isle", 25))
     rows[1][2] = rows[11][2] = "NA"
     series = read(rows[:-2])
     assert series.dates == tuple(day(at) for at in DAYS if at not in (0, 3, 19))
-    assert "Left out 3 days" in " ".join(series.notes)
+    assert "values missing: 3" in " ".join(series.notes)
 
 
 def test_a_renamed_part_costs_no_days(read):
-    rows = regions(("North", 60), ("South", 30), ("Isle", 10))
+    rows = regions(("North", 40), ("South", 35), ("Isle", 25))
     rows[4][1] = "NORTH."
     assert len(read(rows).dates) == 20
 
@@ -144,9 +146,11 @@ def test_until_reads_nothing_later(read):
         read(rows, until=day(-1))
 
 
-def test_wards_that_agree_are_not_copies(read):
-    rows = [[day(at), "North", count] for at in DAYS for count in (7, 7 + at % 2, 30)]
-    assert read([*rows, rows[-1]]).icu == tuple(44 + at % 2 for at in DAYS)
+def test_unlabelled_wards_are_added_on_request(read):
+    rows = [["date", "icu"], *([day(at), count] for at in DAYS for count in (7, 7 + at % 2, 30))]
+    with pytest.raises(InputError, match=r"--where 'date=\*'"):
+        read(rows)
+    assert read(rows, date=["*"]).icu == tuple(44 + at % 2 for at in DAYS)
 
 
 @pytest.mark.parametrize(
@@ -157,7 +161,7 @@ def test_wards_that_agree_are_not_copies(read):
     ],
 )
 def test_a_name_alone_does_not_make_the_total(read, sizes):
-    with pytest.raises(InputError, match="may be a total"):
+    with pytest.raises(InputError, match=r"may be a total|is the sum of"):
         read(regions(*sizes))
 
 

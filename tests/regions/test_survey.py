@@ -34,7 +34,7 @@ def read(tmp_path):
             write(tmp_path / "contacts.csv", contacts or labelled()),
             write(tmp_path / "people.csv", people or pyramid()),
         )
-        return read_survey(*paths, ReadOptions(where or {}, region), **options)
+        return read_survey(*paths, ReadOptions(where or {}, [region] if region else []), **options)
 
     return run
 
@@ -191,7 +191,8 @@ def test_a_sheet_for_each_region(tmp_path):
     with pytest.raises(InputError, match=r"2 sheets.*--region"):
         read_survey(book, people, ReadOptions(), TYPED)
     assert (
-        read_survey(book, people, ReadOptions(region="erewhon"), TYPED).contacts.tolist() == MATRIX
+        read_survey(book, people, ReadOptions(regions=["erewhon"]), TYPED).contacts.tolist()
+        == MATRIX
     )
 
 

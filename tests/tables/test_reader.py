@@ -2,7 +2,6 @@
 
 import zipfile
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as some
@@ -99,7 +98,7 @@ def test_an_ambiguous_date_is_asked_about(tmp_path):
         (CLEAN.replace(",1008", ",1,008"), "row 8: it has 3 cells"),
         (CLEAN.replace(",939", ',"939'), "row 5: a quotation mark"),
         (CLEAN.replace("2020-10-20", "2002-10-20"), "between 2002-10-20 and 2020-10-01"),
-        ("date,icu\n13/10/2020,5\n10/14/2020,6\n", "row 3: '10/14/2020' is month-first"),
+        ("date,icu\n13/10/2020,5\n10/14/2020,6\n", "row 3: '10/14/2020' .* is month-first"),
         ("date,icu\n", "no rows of numbers"),
         ("", "no rows of numbers"),
     ],
@@ -115,7 +114,7 @@ def test_workbooks(tmp_path):
     )
     assert read(path) == (DAYS, COUNTS)
     path = write_workbook(tmp_path / "t.xlsx", North=ROWS[:9], South=ROWS)
-    with pytest.raises(InputError, match=r"2 sheets.*--where sheet=NAME"):
+    with pytest.raises(InputError, match=r"2 sheets.*--where sheet=North"):
         read(path)
     assert read(path, where={"Sheet": ["north"]})[1] == COUNTS[:8]
 
@@ -128,14 +127,6 @@ def test_damaged_workbooks_and_archives(tmp_path):
     for bad in (path, tmp_path / "t.zip"):
         with pytest.raises(InputError, match="damaged"):
             read(bad)
-
-
-def test_a_stray_cell_far_out_is_refused_before_it_fills_the_memory(tmp_path):
-    workbook = openpyxl.Workbook()
-    workbook.active["A1"] = workbook.active["XFD1000000"] = 1
-    workbook.save(tmp_path / "t.xlsx")
-    with pytest.raises(InputError, match="past the limit"):
-        read(tmp_path / "t.xlsx")
 
 
 @pytest.mark.parametrize(

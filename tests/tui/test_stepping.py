@@ -168,3 +168,13 @@ async def test_before_the_first_key_the_screen_shows_no_measures_and_the_first_p
         assert "no measures" not in user.lines[1]
         await user.do("u")
         await user.sees("would peak at", "·· plan")
+
+
+async def test_a_fits_warnings_stay_in_sight_and_w_shows_them_whole():
+    fitted = scenario(observed__warnings=["The [b]series[/b] is late. Plans are strict.", "Rough."])
+    async with using(fitted, SMALL) as user:
+        await user.sees("2 WARNINGS", "The [b]series[/b] is late.")
+        await user.do("space")
+        await user.sees("2 WARNINGS")
+        await user.do("w")
+        await user.sees("Plans are strict.", "Warning: Rough.")

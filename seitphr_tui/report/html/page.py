@@ -25,6 +25,7 @@ from seitphr_tui.report.wording import study_words, words
 from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import breaches_in
+from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.scenario.keys import KEYS, STATE_KEYS
 from seitphr_tui.structure import DAYS_PER_WEEK
 from seitphr_tui.studies.statistics import Statistics
@@ -83,6 +84,7 @@ def _run_part(saved: SavedFolder[Run], line: LineStyle) -> dict[str, Any]:
         "held": summary.cap_held,
         "verdict": verdict,
         "sentences": sentences,
+        "caveats": caveats(run.scenario),
         "figures": words.summary_rows(run),
         "images": list(group_plots(run)),
         "dated": run.scenario.start_date is not None,

@@ -9,6 +9,7 @@ from typing import Any
 from seitphr_tui.errors import printable, quoted
 from seitphr_tui.report.wording import words
 from seitphr_tui.report.wording.values import value_text
+from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.studies.design import SEED_KEY, Draws
 from seitphr_tui.studies.statistics import PERCENTS, Statistics, share_interval
 from seitphr_tui.studies.study import Study, StudyRun
@@ -132,8 +133,8 @@ def _share(share: float) -> str:
 
 
 def caveat_sentences(study: Study) -> list[str]:
-    """Runs that are missing or failed, and figures that are not alike."""
-    sentences = []
+    """The scenario's caveats, runs that are missing or failed, and figures that are not alike."""
+    sentences = [f"Warning: {sentence}" for sentence in caveats(study.scenario)]
     total, failed = study.design.runs, study.failed
     if len(study.entries) < total:
         sentences.append(f"Only {len(study.entries):,} of its {runs_text(total)} have been made.")

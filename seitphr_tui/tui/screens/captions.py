@@ -4,6 +4,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from seitphr_tui.report.wording import words
+from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS
 from seitphr_tui.scenario.schema import Event, Scenario
 from seitphr_tui.tui.charts.belief import has_beliefs
@@ -35,6 +36,16 @@ def headline(snap: Snapshot, width: int) -> Text:
 
 def verdict(snap: Snapshot, with_reason: bool) -> Text:
     """Badges for how the run stands, and the one sentence that matters most."""
+    colours, warnings = snap.colours, caveats(snap.run.scenario)
+    if not warnings:
+        return _standing(snap, with_reason)
+    label = f" {len(warnings)} WARNING{'S' * (len(warnings) > 1)} (w) "
+    gravest = Text(warnings[0].partition(". ")[0].removesuffix(".") + ".", colours.plan)
+    rest = _standing(snap, with_reason) if snap.decision else gravest
+    return Text.assemble((label, colours.badge(colours.plan)), " ", rest)
+
+
+def _standing(snap: Snapshot, with_reason: bool) -> Text:
     run, colours, decision = snap.then, snap.colours, snap.decision
     if decision is None:
         if slow := words.slowness_text(run.current_scenario):
@@ -91,6 +102,8 @@ def notes(snap: Snapshot, in_full: bool = False) -> Text:
             lines += [(sentence, "") for sentence in words.reason_sentences(scenario, decision)]
         if run.summary.breaches and not warning:
             lines.append((words.advice_text(run, run.summary.breaches[0]), colours.muted))
+    if in_full:
+        lines += [(f"Warning: {sentence}", colours.plan) for sentence in caveats(scenario)]
     lines.append((_belief(snap), colours.good))
     if floor := run.floor_in_force:
         lines.append((f"No contact factor may fall below {floor:.3f}.", colours.muted))

@@ -1,0 +1,48 @@
+"""What a reader must know about a scenario before relying on a plan made from it."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from seitphr_tui.scenario.schema import Scenario
+
+_FIRST_WAVE = date(2020, 4, 1)  # by when COVID-19 had reached most countries' intensive care
+_VACCINES = date(2021, 3, 1)  # from when vaccines and variants changed its course
+_UNDER_WAY = 0.2  # of the highest value
+
+
+def caveats(scenario: Scenario) -> list[str]:
+    """The scenario's caveats, as whole sentences in plain text, the gravest first."""
+    seen = scenario.observed
+    # A scenario of an earlier release holds its series, but not the warnings.
+    found = list(seen.warnings or series_caveats(seen.dates, seen.icu, seen.contact_level))
+    if (
+        seen.dates
+        and seen.dates[-1] == scenario.start_date
+        and seen.icu[-1] > scenario.capacity.icu_beds
+    ):
+        found.append("Occupancy is already above capacity.icu_beds, so no plan can hold that cap.")
+    return found
+
+
+def series_caveats(
+    dates: Sequence[date], icu: Sequence[float], contact_level: float | None
+) -> list[str]:
+    """Those that follow from a fitted series and its contact level alone."""
+    found = []
+    if dates and dates[-1] >= _VACCINES:
+        found.append(
+            f"The series ends on {dates[-1]}, and the fit knows no vaccines, waning or variants. "
+            "For COVID-19 at that date, the immune share leaves out most immunity and the contact "
+            "level absorbs the rest, so a plan may be far too strict."
+        )
+    if dates and (dates[0] > _FIRST_WAVE or icu[0] > _UNDER_WAY * max(icu)):
+        found.append(
+            f"The series starts only on {dates[0]}. Anyone who left intensive care before then is "
+            "not counted, so the immune share is too low if the epidemic began earlier."
+        )
+    if contact_level is not None and contact_level > 1:
+        found.append(
+            "The series grows faster than this β allows with no measures, so a plan will be too "
+            "hopeful. Check that reporting was complete, or fit with --set transmission.r0=N."
+        )
+    return found
