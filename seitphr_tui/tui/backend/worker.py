@@ -15,6 +15,7 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import IO
 
+from seitphr_tui.blas import ONE_THREAD
 from seitphr_tui.tui.backend.protocol import Cancel, Died, Reply, Request
 
 
@@ -38,7 +39,7 @@ class WorkerProcess:
             env={
                 **os.environ,
                 "PYTHONPATH": os.pathsep.join(sys.path),
-                "OPENBLAS_NUM_THREADS": "1",
+                **ONE_THREAD,
             },
             start_new_session=True,  # out of reach of the terminal's signals
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),  # the same on Windows
