@@ -47,14 +47,18 @@ def contacts_in(table: Table, transpose: bool) -> ContactMatrix:
     return ContactMatrix(matrix, starts, f"{sides[0]} = participant, {sides[1]} = contact")
 
 
+def _band(label: str) -> ages.AgeBand | None:
+    """A label's ages, or its number if it only counts the bands, as `X3` does."""
+    counted = _COUNTED.fullmatch(plain(label))
+    return ages.parse_band(counted[1] if counted else label)
+
+
 def _ages(table: Table, labels: list[str]) -> tuple[list[int], list[int] | None]:
     """The order that sorts the labels by age, and the bands' first ages if the labels tell them."""
-    counted = [_COUNTED.fullmatch(plain(label)) for label in labels]
-    texts = [match[1] if match else label for match, label in zip(counted, labels, strict=True)]
-    bands = [band for band in map(ages.parse_band, texts) if band]
+    bands = [band for band in map(_band, labels) if band]
     if len(bands) < len(labels):
         if any(band.high for band in bands):
-            odd = next(text for text in texts if not ages.parse_band(text))
+            odd = next(label for label in labels if not _band(label))
             raise table.error(f"{quoted(odd)} is not an age band. {ages.how_to_write([odd])}")
         return list(range(len(labels))), None
     order = sorted(range(len(bands)), key=lambda at: bands[at].low)
@@ -164,9 +168,7 @@ def _aligned(
     """The matrix with its columns in the order of its rows, and the labels that both then have."""
 
     def key(label: str) -> object:
-        counted = _COUNTED.fullmatch(plain(label))
-        band = ages.parse_band(counted[1] if counted else label)
-        return band.low if band else plain(label)
+        return band.low if (band := _band(label)) else plain(label)
 
     column_of = {key(name): at for at, name in enumerate(names)}
     if row_names and set(map(key, row_names)) == column_of.keys() and len(column_of) == len(names):
@@ -191,7 +193,7 @@ def _is_label(table: Table, column: int) -> bool:
     name = table.names[column]
     corner = column == 0 or table.kind(column) != Kind.NUMBER
     made_up = corner and name == str(column + 1)  # an empty heading is named by its position
-    return not made_up and bool(ages.parse_band(name) or _COUNTED.fullmatch(plain(name)))
+    return not made_up and _band(name) is not None
 
 
 def _names_the_rows(table: Table, column: int, columns: list[int]) -> bool:

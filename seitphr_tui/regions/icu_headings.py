@@ -14,7 +14,7 @@ from seitphr_tui.tables.table import Table, listed
 
 RATE = re.compile(r".*\b(per (million|100 ?000|100k|capita|cent|1m)|percent(age)?)\b.*")
 _REGISTERS = r"icu|faelle covid aktuell|terapia intensiva|rea|covidoccupiedmvbeds|inicucurrently"
-_ICU = r"icus?|uci|uti|ic|iva|its|reanimation|critical|critiques|intensi(ve?|va|vos|fs|vstation)"
+_ICU = r"icus?|uci|uti|ic|iva|reanimation|criti(cal|c[oa]s|ques)|intensi(ve?|va|vos|fs|vstation)"
 _PATIENTS = (
     r"value|count|(intensiv)?patient(s|en|er)?|pacientes|pazienti|occup(ancy|ied|ation|es|ati)"
     r"|ocupa(das|cion)|(intensiv)?beleg(t|ung)|bezet(ting)?"
@@ -27,7 +27,7 @@ _BEDS = r"beds?|betten|bedden|lits|camas|total"  # patients only beside a word t
 # These put the cause into a question, or a warning on a column that the user named.
 _OTHER_MEANINGS = {
     "admissions": r"admi(ss|tt|si)|aufnahm|ingres|opname|incid|entree|inskriv|innlegg|przyjec"
-    r"|\b(new(ly)?|neue?|nuov[ie]|nuev[oa]s|nouve\w+|nieuwe|nya|nov[oa]s)\b(?! york)",
+    r"|\b(new(ly)?|neue?|nuov[ie]|nuev[oa]s|nouve\w+|nieuwe|nya|nov[oa]s)\b",
     "free beds": r"\b(free|freie?n?|libres?|liberi|livres|vrije?|lediga|vacant|empty|wolne)\b"
     r"|availab|disponib|verfugbar|beschikba|unoccupied",
     "capacity": r"[ck]apa[cz]i|^(total |staffed )?(icu )?beds( total)?$",
@@ -55,10 +55,10 @@ def patient_columns(table: Table, dated: int, named: Sequence[str]) -> list[int]
     texts = [table.names[at] for at in columns]
     if dated in columns or any(RATE.fullmatch(plain(text)) for text in texts):
         raise table.error(f"{listed(texts)} is no count of patients. Name one, with --column.")
-    if not set(columns) <= {*in_icu, *table.named(_REGISTERS)}:
-        # A heading such as `value` takes its meaning from an indicator beside it, or the title.
-        beside = (table.levels(at) for at in table.holding(Kind.TEXT) if at not in others)
-        texts += [*(levels[0] for levels in beside if len(levels) == 1), table.remarks]
+    # An indicator beside it may say what it counts, and so may the title over a bare `value`.
+    beside = [table.levels(at)[0] for at in table.holding(Kind.TEXT) if len(table.levels(at)) == 1]
+    beside += [] if set(columns) <= {*in_icu, *table.named(_REGISTERS)} else [table.remarks]
+    texts += [t for t in beside if re.search(rf"\b({_ICU}|{_PATIENTS}|{_BEDS})\b|admi", _words(t))]
     if doubt_of_meaning := next(filter(None, map(_other_meaning, texts)), None):
         if not named:
             raise table.error(_question(doubt_of_meaning, texts[:1]))

@@ -79,12 +79,15 @@ def census_in(table: Table, columns: Sequence[str]) -> Census:
 
 def _lengthened(table: Table) -> Table | None:
     """A table with a column for each age, as rows of an age and a count; None for any other."""
-    wide = {}
-    for at, name in enumerate(table.names if table.has_header else []):
+    wide, names = {}, table.names if table.has_header else []
+    spans = [name for name, band in ages.parse_bands(names).items() if band and band.high]
+    for at, name in enumerate(names):
         match = _SEXED_BAND.fullmatch(name.lower())
-        made_up = name == str(at + 1) and "0" not in table.names
+        made_up = name == str(at + 1) and "0" not in names
         if match and ages.parse_band(match[2]) and not made_up:
             wide[at] = (match[2], match[1] or match[3] or "")
+        elif name in spans and len(spans) > 2:  # in words that only their neighbours explain
+            wide[at] = (name, "")
     if len(wide) < 2 or table.holding(Kind.AGES):
         return None
     for name in table.names[min(wide) : max(wide)]:

@@ -38,15 +38,13 @@ def pivot(
     table: Table, parts: Sequence[Hashable], keys: Sequence[Hashable], values: Values
 ) -> Array:
     """(parts, keys): the sums, NaN where there is no value, in order of first appearance."""
-    axes = [{name: at for at, name in enumerate(dict.fromkeys(names))} for names in (parts, keys)]
-    if len(axes[0]) * len(axes[1]) > MAX_CELLS:
-        raise table.error(f"its rows fall into {len(axes[0]):,} parts. Choose fewer, with --where.")
-    sums = np.full((len(axes[0]), len(axes[1])), np.nan)
-    for part, key, value in zip(parts, keys, values, strict=True):
-        if value is not None:
-            at = axes[0][part], axes[1][key]
-            sums[at] = value + (sums[at] if sums[at] > 0 else 0)
-    return sums
+    rows, columns = ({name: at for at, name in enumerate(dict.fromkeys(n))} for n in (parts, keys))
+    if (size := len(rows) * len(columns)) > MAX_CELLS:
+        raise table.error(f"its rows fall into {len(rows):,} parts. Choose fewer, with --where.")
+    cells = [rows[part] * len(columns) + columns[k] for part, k in zip(parts, keys, strict=True)]
+    numbers = np.array(values, float)
+    sums, known = (np.bincount(cells, w, size) for w in (np.nan_to_num(numbers), numbers >= 0))
+    return np.where(known, sums, np.nan).reshape(len(rows), -1)
 
 
 def divides_a_whole(table: Table, column: int) -> bool:

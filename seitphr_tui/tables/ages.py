@@ -67,7 +67,9 @@ def parse_bands(labels: Sequence[str]) -> dict[str, AgeBand | None]:
         if 0 < len(found) < 3 and max(found) < OLDEST and not _is_mangled(label)
     }
     lows = sorted(found[0] for found in numbers.values())
-    for label, (low, *high) in ((k, v) for k, v in numbers.items() if not bands[k]):
+    for label, (low, *high) in (
+        (k, v) for k, v in numbers.items() if not (bands[k] or number_readings(k))
+    ):
         if high:
             bands[label] = parse_band(f"{low}-{high[0]}")
         elif 0 < low == lows[0] and not any(band and not band.low for band in bands.values()):

@@ -87,7 +87,7 @@ def choice_needed(
 ) -> InputError:
     """The question that lists a column's values, with the flags that choose the `likely` ones."""
     levels = table.levels(column)
-    flags = " ".join(table.where(column, value) for value in likely[:3] or levels[:1])
+    flags = (" " if likely else " or ").join(table.where(column, v) for v in (likely or levels)[:3])
     every = f" If none includes another, {table.where(column, EVERY)} adds them all up."
     return table.error(
         f"{table.label(column)} has {len(levels):,} different values: {listed(levels)}. {cause}. "

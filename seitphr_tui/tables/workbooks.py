@@ -2,6 +2,8 @@
 
 import io
 import os
+import re
+import struct
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,6 +16,7 @@ from seitphr_tui.errors import InputError
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_EMPTY_CELLS = 5_000_000
+_XLS_EXTENT = rb"(?s)\0\x02\x0e\0..\0\0(..[\0\x01]\0...[\0\x01])\0\0"  # a DIMENSIONS record
 
 
 def workbook_sheets(content: bytes, path: Path) -> dict[str, Callable[[], list[list[Any]]]]:
@@ -34,6 +37,10 @@ def workbook_sheets(content: bytes, path: Path) -> dict[str, Callable[[], list[l
                     "/" not in name
                 ):
                     _check_extent(archive.open(name), path)
+        else:  # an .xls file states the last row and column of each sheet
+            for last in re.findall(_XLS_EXTENT, content):
+                rows, _, columns = struct.unpack("<IHH", last)
+                _check_cell(path, rows, columns, rows * columns - len(content) // 6)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
     return {name: partial(values, name) for name in workbook.sheet_names}
 
@@ -60,6 +67,14 @@ def _refusing_damage(path: Path) -> Iterator[None]:
             os.dup2(errors.fileno(), 2)
 
 
+def _check_cell(path: Path, row: int, column: int, empty_cells: int) -> None:
+    if empty_cells > MAX_EMPTY_CELLS:
+        raise InputError(
+            f"{path} has a cell as far out as row {row:,}, column {column:,}, past the limit of "
+            f"{MAX_EMPTY_CELLS:,} empty cells. Delete what lies outside the table, or save as .csv."
+        )
+
+
 def _check_extent(xml: IO[bytes], path: Path) -> None:
     """A sheet is read as a full rectangle, so one stray cell far out could fill the memory."""
     row = column = height = width = cells = earlier_sheets = 0
@@ -79,12 +94,7 @@ def _check_extent(xml: IO[bytes], path: Path) -> None:
                 row = int(place[len(letters) :])
         if tag in ("v", "is", "f", "p") or any(key.endswith("value") for key in attributes):
             height, width, cells = max(height, row), max(width, column), cells + 1
-            if earlier_sheets + height * width - cells > MAX_EMPTY_CELLS:
-                raise InputError(
-                    f"{path} has a cell as far out as row {row:,}, column {column:,}, which is "
-                    f"past the limit of {MAX_EMPTY_CELLS:,} empty cells. Delete what lies outside "
-                    "the table, or save the table as .csv."
-                )
+            _check_cell(path, row, column, earlier_sheets + height * width - cells)
 
     parser = expat.ParserCreate()
     parser.StartElementHandler = element

@@ -46,7 +46,7 @@ def long_table(heading, sizes, counted="patients"):
 def suggested(error):
     """The --where flags of the message's example, as a shell would pass them."""
     where = {}
-    for word in shlex.split(re.search(r"as in (.*?)\.( |$)", str(error.value))[1])[1::2]:
+    for word in shlex.split(re.search(r"as in (.*?)( or |\. |\.$)", str(error.value))[1])[1::2]:
         column, _, value = word.partition("=")
         where.setdefault(column, []).append(value)
     return where
@@ -151,6 +151,10 @@ def test_an_indicator_or_a_title_gives_a_bare_value_its_meaning(series):
             series(rows)
 
 
+def test_the_name_of_a_place_says_nothing_of_what_is_counted(series):
+    assert series(long_table("entity", {"New Zealand": 9}, "value")).icu[0] == 9
+
+
 @pytest.mark.parametrize("stray", [-61, -3000, 100, 400])
 def test_a_stray_date_is_named(series, stray):
     rows = weekly("icu")
@@ -182,6 +186,14 @@ def test_nested_regions_are_never_added_up(census, order):
     assert census(rows, {"Name": ["EAST", "WEST", "ISLAND"]}) == [300, 1200, 500]
 
 
+def test_a_chosen_value_that_may_include_others_is_added_with_a_warning(series):
+    added = series(
+        long_table("place", {"Northland": 590, "East": 240, "Alby": 95}), (), {"place": ["*"]}
+    )
+    assert added.icu[0] == 925
+    assert "Warning: 'Northland' may be a total" in " ".join(added.notes)
+
+
 @pytest.mark.parametrize(
     "labels",
     [
@@ -200,11 +212,17 @@ def test_nested_regions_are_never_added_up(census, order):
 @pytest.mark.parametrize("extra", [[], [["999", 2_000_000]], [["Total", 2_000_000], ["UNK", 0]]])
 def test_official_age_labels(census, labels, extra):
     assert census([["x", "Value"], *zip(labels, PEOPLE, strict=True), *extra]) == PEOPLE
+    assert census([["place", *labels], ["Utopia", *PEOPLE]]) == PEOPLE
 
 
 def test_only_a_date_is_blamed_on_a_spreadsheet(census):
     rows = [["age", "n"], *zip(BANDS, PEOPLE, strict=True)]
-    for label, blamed in (("Oct-14", True), ("2020-09-05", True), ("pensioners", False)):
+    for label, blamed in (
+        ("Oct-14", True),
+        ("2020-09-05", True),
+        ("pensioners", False),
+        ("-1", False),
+    ):
         with pytest.raises(InputError, match=f"row 3: '{label}'") as error:
             census([*rows[:2], [label, 5], *rows[2:]])
         assert ("spreadsheet" in str(error.value)) == blamed

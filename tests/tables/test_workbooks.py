@@ -93,3 +93,13 @@ def test_an_xls_file_cut_short_is_whole_or_refused(tmp_path, capfd):
             outcomes.add("cut short" in str(error))
     assert outcomes == {True, 300}
     assert capfd.readouterr().err == ""
+
+
+def test_a_stray_cell_far_out_in_an_xls_file(tmp_path):
+    workbook = xlwt.Workbook()
+    sheet = workbook.add_sheet("Data")
+    sheet.write(0, 0, 1)
+    sheet.write(65_535, 255, 1)
+    workbook.save(tmp_path / "t.xls")
+    with pytest.raises(InputError, match="row 65,536, column 256"):
+        read_table(tmp_path / "t.xls", ReadOptions())
