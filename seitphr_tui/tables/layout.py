@@ -13,13 +13,13 @@ _YEARS = range(1900, 2101)
 _HEADINGS = {"date", "day", "week", "age", "datum", "jour", "data"}
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     header: list[str]  # empty if there is none
     body: list[Row]
     remarks: list[Row]  # titles, units and footnotes
 
 
-def find_layout(rows: list[Row], headings: set[str]) -> Layout:
+def find_layout(rows: list[Row], headings: set[str]) -> TableLayout:
     """Rows are data as far as their cells are of the kinds that fill their columns."""
     kinds = _column_kinds(rows[:_SAMPLE_ROWS])
 
@@ -37,7 +37,7 @@ def find_layout(rows: list[Row], headings: set[str]) -> Layout:
 
     first = next((at for at, row in enumerate(rows[:_SAMPLE_ROWS]) if is_data(row, 0.5)), None)
     if first is None:
-        return Layout([], [], rows)
+        return TableLayout([], [], rows)
     while first > 0 and is_data(rows[first - 1], 0.25):
         first -= 1
     last = len(rows)
@@ -49,7 +49,7 @@ def find_layout(rows: list[Row], headings: set[str]) -> Layout:
     header = max(wide, key=lambda row: _header_rank(row, width, headings), default=None)
     remarks = [row for row in (*rows[:first], *rows[last:]) if row is not header]
     names = header.cells if header else []
-    return Layout(names, [row for row in rows[first:last] if row.cells != names], remarks)
+    return TableLayout(names, [row for row in rows[first:last] if row.cells != names], remarks)
 
 
 def _is_blank(cells: list[str], kinds: dict[int, Kind]) -> bool:

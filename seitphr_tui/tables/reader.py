@@ -10,7 +10,7 @@ from pathlib import Path
 from seitphr_tui.errors import InputError, nearest, quoted
 from seitphr_tui.shell import quote
 from seitphr_tui.tables.cells import Kind, kind_of, plain
-from seitphr_tui.tables.layout import Layout, find_layout
+from seitphr_tui.tables.layout import TableLayout, find_layout
 from seitphr_tui.tables.sheets import Row, read_sheets
 from seitphr_tui.tables.table import MOST_LISTED, SHEET, ReadOptions, Table, listed, matching
 
@@ -55,7 +55,7 @@ def read_table(path: Path, reading: ReadOptions, *headings: str) -> Table:
     return replace(table, sheet=name)
 
 
-def _table(source: str, layout: Layout, reading: ReadOptions) -> Table:
+def _table(source: str, layout: TableLayout, reading: ReadOptions) -> Table:
     header, body = layout.header, layout.body
     if header and header == [row.cells[0] for row in body[: len(header) + 1]]:
         header = ["", *header]  # R writes no heading over its row names
