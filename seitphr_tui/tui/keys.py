@@ -8,7 +8,7 @@ from seitphr_tui.tui.widgets import Hint
 
 
 @dataclass(frozen=True)
-class Key:
+class Shortcut:
     key: str
     action: str
     word: str  # in the key bar
@@ -28,25 +28,31 @@ class Key:
 
 
 KEYS = (
-    Key("space", "step", "step", "Step", "Decide the next week", 0),
-    Key("p", "play", "play", "Play or pause", "Decide week after week, or pause", 0),
-    Key("u", "undo", "undo", "Undo", "Take back the last week", 1),
-    Key("o", "override", "override", "Override", "Set δ, θ or contact factors by hand", 1),
-    Key("e", "edit", "edit", "Edit assumptions", "Change beds, tests, horizon or strategy", 1),
-    Key("l", "lookahead", "look-ahead", "Look-ahead", "See a year ahead, or the horizon alone", 7),
-    Key("a", "event", "event", "Add an event", "Change beds, tests or transmission later on", 8),
-    Key("w", "why", "why", "Why this decision", "Which cap binds, and the run in figures", 4),
-    Key("c", "compare", "compare", "Compare", "Pin this run; then compare another with it", 3),
-    Key("v", "view", "view", "Next view", "Plan, detail, contacts, belief", 2),
-    Key("s", "save", "save", "Save", "Write the run to a folder", 2),
-    Key("r", "restart", "restart", "Restart", "Start again, without the edits", 5),
-    Key("n", "preset", "preset", "Switch preset", "Start a new run from a preset"),
-    Key("U", "rewind", "undo to here", "Undo to the selected week", "Take back all after it"),
-    Key("t", "theme", "theme", "Light or dark", "Switch the theme"),
-    Key("m", "marker", "marker", "Chart marker", "Draw in braille, blocks or ASCII"),
-    Key("escape", "back", "back", "Back", "Leave a chart or past week; stop solving", None, "esc"),
-    Key("question_mark", "help", "help", "Help", "The keys, symbols and model", 0, "?"),
-    Key("q", "app.quit", "quit", "Quit", "Leave; work done by hand is saved", 0),
+    Shortcut("space", "step", "step", "Step", "Decide the next week", 0),
+    Shortcut("p", "play", "play", "Play or pause", "Decide week after week, or pause", 0),
+    Shortcut("u", "undo", "undo", "Undo", "Take back the last week", 1),
+    Shortcut("o", "override", "override", "Override", "Set δ, θ or contact factors by hand", 1),
+    Shortcut("e", "edit", "edit", "Edit assumptions", "Change beds, tests, horizon or strategy", 1),
+    Shortcut(
+        "l", "lookahead", "look-ahead", "Look-ahead", "See a year ahead, or the horizon alone", 7
+    ),
+    Shortcut(
+        "a", "event", "event", "Add an event", "Change beds, tests or transmission later on", 8
+    ),
+    Shortcut("w", "why", "why", "Why this decision", "Which cap binds, and the run in figures", 4),
+    Shortcut("c", "compare", "compare", "Compare", "Pin this run; then compare another with it", 3),
+    Shortcut("v", "view", "view", "Next view", "Plan, detail, contacts, belief", 2),
+    Shortcut("s", "save", "save", "Save", "Write the run to a folder", 2),
+    Shortcut("r", "restart", "restart", "Restart", "Start again, without the edits", 5),
+    Shortcut("n", "preset", "preset", "Switch preset", "Start a new run from a preset"),
+    Shortcut("U", "rewind", "undo to here", "Undo to the selected week", "Take back all after it"),
+    Shortcut("t", "theme", "theme", "Light or dark", "Switch the theme"),
+    Shortcut("m", "marker", "marker", "Chart marker", "Draw in braille, blocks or ASCII"),
+    Shortcut(
+        "escape", "back", "back", "Back", "Leave a chart or past week; stop solving", None, "esc"
+    ),
+    Shortcut("question_mark", "help", "help", "Help", "The keys, symbols and model", 0, "?"),
+    Shortcut("q", "app.quit", "quit", "Quit", "Leave; work done by hand is saved", 0),
 )
 MOVES = {
     "up": "move(-1)",

@@ -8,11 +8,11 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.report.terminal.chart import draw
+from seitphr_tui.tui import captions
 from seitphr_tui.tui.charts import belief as belief_charts
 from seitphr_tui.tui.charts import detail, matrix
 from seitphr_tui.tui.charts import plan as plan_charts
 from seitphr_tui.tui.charts.snapshot import Snapshot
-from seitphr_tui.tui.screens import captions
 from seitphr_tui.tui.themes import DARK
 from tests.tui.helpers import NOISY, groups, run_of, scenario
 

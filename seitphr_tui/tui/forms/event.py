@@ -13,8 +13,8 @@ from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS
 from seitphr_tui.scenario.schema import Event
 from seitphr_tui.tui.backend.protocol import Edit
 from seitphr_tui.tui.backend.session import Session
+from seitphr_tui.tui.captions import event_text
 from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Choice, Form, entry, fields
-from seitphr_tui.tui.screens.captions import event_text
 
 _HINTS = {
     "week": "this one or a later one",

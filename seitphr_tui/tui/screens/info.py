@@ -14,9 +14,10 @@ from textual.widgets import Static
 
 from seitphr_tui.report.comparison import compare
 from seitphr_tui.report.wording import words
+from seitphr_tui.tui import captions
 from seitphr_tui.tui.charts.snapshot import Snapshot
 from seitphr_tui.tui.forms.dialog import Dialog
-from seitphr_tui.tui.screens import captions, help_text
+from seitphr_tui.tui.screens import help_text
 from seitphr_tui.tui.themes import Colours
 from seitphr_tui.tui.widgets import Hint
 

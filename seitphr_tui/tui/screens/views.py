@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache, partial
+from typing import TYPE_CHECKING
 
 from rich.text import Text
 from textual.widgets import Static
 
 from seitphr_tui.report.terminal.chart import draw, legend
 from seitphr_tui.report.wording import words
+from seitphr_tui.tui import captions
 from seitphr_tui.tui.charts import belief, detail, matrix, plan
 from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart
-from seitphr_tui.tui.screens import captions
-from seitphr_tui.tui.screens.viewer import ViewerScreen
 from seitphr_tui.tui.screens.week_rows import WeekRows
 from seitphr_tui.tui.widgets import ChartPanel, WeekTable, set_text
+
+if TYPE_CHECKING:
+    from seitphr_tui.tui.screens.viewer import ViewerScreen
 
 _CONTACTS = "contacts"
 _CHARTS: dict[str, tuple[Callable[[Snapshot], TitledChart] | None, ...]] = {
@@ -55,7 +58,7 @@ def _made(make: Callable[[Snapshot], TitledChart], snap: Snapshot) -> TitledChar
 _drawn = lru_cache(maxsize=12)(draw)
 
 
-def draw_ahead(screen: ViewerScreen, snap: Snapshot) -> Iterator[None]:
+def draw_ahead(screen: "ViewerScreen", snap: Snapshot) -> Iterator[None]:
     """Draw the charts on show for `update_screen` to find, yielding after each."""
     for panel, make in zip(screen.query(".chart"), _CHARTS[screen.view], strict=False):
         if make and panel.display:
@@ -63,7 +66,7 @@ def draw_ahead(screen: ViewerScreen, snap: Snapshot) -> Iterator[None]:
             yield
 
 
-def update_screen(screen: ViewerScreen, snap: Snapshot) -> None:
+def update_screen(screen: "ViewerScreen", snap: Snapshot) -> None:
     wide, tall = screen.has_class("-wide"), screen.has_class("-tall")
     views = views_of(snap)
     _update_charts(screen, snap, tall)
@@ -95,7 +98,7 @@ def update_screen(screen: ViewerScreen, snap: Snapshot) -> None:
         small.show(partial(matrix.draw_glance, snap), resizing=True)
 
 
-def _update_charts(screen: ViewerScreen, snap: Snapshot, tall: bool) -> None:
+def _update_charts(screen: "ViewerScreen", snap: Snapshot, tall: bool) -> None:
     makers = _CHARTS[screen.view]
     shown = [screen.zoom] if screen.zoom else range(1, len(makers) + 1)
     classes = screen.classes - set(_LAYOUTS.values()) | {_LAYOUTS[len(shown)]}
