@@ -3,7 +3,7 @@
 import numpy as np
 
 from seitphr_tui.kernels.compiling import kernel
-from seitphr_tui.kernels.equations import WIDTH, Array, Indices, measure_loads
+from seitphr_tui.kernels.equations import RATES, WIDTH, Array, Indices, measure_loads
 from seitphr_tui.kernels.lanes import LANES, load, store
 from seitphr_tui.kernels.runge_kutta import runge_kutta_step
 from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
@@ -17,6 +17,7 @@ _CACHE_LINE = 64
 def differentiate(
     tableau: Array,
     steps: Array,
+    groups: int,
     inputs: Array,
     rates: Array,
     terms: Indices,
@@ -41,7 +42,8 @@ def differentiate(
     `loads`, gives each load's row or -1. The last row gets the derivative of sum(weights * loads).
     """
     size, width = states.shape[1], inputs.shape[1]
-    groups, stages, tiles = size // WIDTH, len(tableau), out.shape[1] // LANES
+    people = WIDTH * (len(rates) // RATES)
+    stages, tiles = len(tableau), out.shape[1] // LANES
     rows = (stages + 2) * size + width + groups + len(loads)
     memory = np.empty((rows + 1) * LANES)
     aligned = (-np.intp(memory.ctypes.data) % _CACHE_LINE) // memory.itemsize
@@ -73,6 +75,8 @@ def differentiate(
                         held[i, lane] += PERTURBATION * change
             for day in range(DAYS + 1):
                 day_is_over = day == 0
+                for i in range(people if day else size, size):
+                    store(x, i, 0.0)
                 while not day_is_over:
                     h = steps[step]
                     runge_kutta_step(tableau, abs(h), x, held, rates, infectious, slopes, new)

@@ -6,6 +6,7 @@ import numpy as np
 
 from seitphr_tui.kernels.compiling import inner, kernel
 from seitphr_tui.kernels.equations import (
+    RATES,
     WIDTH,
     Array,
     Indices,
@@ -24,10 +25,10 @@ _EMPTY = 1e-200  # flushed to zero, before slow subnormal numbers appear
 
 
 @inner
-def _relative_error(h: float, x: Array, new: Array, slopes: Array) -> float:
+def _relative_error(h: float, x: Array, new: Array, slopes: Array, people: int) -> float:
     """The largest estimate of any compartment's relative error."""
     worst = 0.0
-    for i in range(len(x)):
+    for i in range(people):
         error = 0.0
         for stage in range(len(slopes)):
             error += DORMAND_PRINCE_ERROR[stage] * slopes[stage, i]
@@ -42,6 +43,7 @@ def integrate(
     tableau: Array,
     steps_per_day: int,
     tolerance: float,
+    groups: int,
     inputs: Array,
     rates: Array,
     terms: Indices,
@@ -62,7 +64,7 @@ def integrate(
     same bits as one made in a single call.
     """
     size = states.shape[1]
-    groups = size // WIDTH
+    people = WIDTH * (len(rates) // RATES)  # what follows them in a state counts infections
     slopes = np.empty((len(DORMAND_PRINCE_ERROR), size))
     work = np.empty((4, size))
     x, new, infectious, measured = work[0], work[1], work[2, :groups], work[3, : len(loads)]
@@ -76,12 +78,14 @@ def integrate(
         proposal = 1.0 / (needed if needed > steps_per_day else steps_per_day)
         for day in range(DAYS + 1):
             left = 1.0 if day else 0.0
+            for i in range(people if day else size, size):
+                x[i] = 0.0
             while left > 0.0:
                 h = left / math.ceil(left / proposal - 1e-9)
                 runge_kutta_step(tableau, h, x, held, rates, infectious, slopes, new)
                 if steps_per_day == ADAPTIVE:
                     right_hand_side(new, held, rates, infectious, slopes[len(slopes) - 1])
-                    ratio = _relative_error(h, x, new, slopes) / tolerance
+                    ratio = _relative_error(h, x, new, slopes, people) / tolerance
                     growth = _SAFETY * (ratio + 1e-10) ** -0.2
                     growth = _MOST_GROWTH if growth > _MOST_GROWTH else growth
                     proposal = h * (growth if growth > _MOST_SHRINK else _MOST_SHRINK)

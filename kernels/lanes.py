@@ -71,6 +71,16 @@ def store(_typing: Any, array: Any, index: Any, value: Any) -> Any:
     return types.none(array, types.intp, value), generate
 
 
+@intrinsic
+def larger(_typing: Any, left: Any, right: Any) -> Any:
+    """The larger of two floats, or of two rows lane by lane."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
+
+    return left(left, right), generate
+
+
 def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
     """Lower `operation` to one instruction. An `overload` would compile a function for each."""
 
@@ -92,3 +102,4 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")

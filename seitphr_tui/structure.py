@@ -2,13 +2,16 @@
 
 The compiled equations, the next-generation matrix, the loads, the scenario's `initial.state` and
 the columns of `days.csv` all follow from these tables. See Grundel et al., section 2.2.
+
+With a vaccine, each group has all this twice: in an unvaccinated and a vaccinated stratum. Doses
+move people one way between the compartments tagged "dosed", and waning moves them back.
 """
 
 from typing import Literal, NamedTuple
 
 DAYS_PER_WEEK = 7
 
-Tag = Literal["infected", "infectious", "in care", "removed", "undetected"]
+Tag = Literal["infected", "infectious", "in care", "removed", "undetected", "dosed"]
 # A rate is a product of the parameters that it names. These two change within a run.
 FORCE, THETA = "force", "theta"
 
@@ -26,7 +29,7 @@ class Flow(NamedTuple):
 
 
 _TABLE = (
-    Compartment("S", "susceptible", ("undetected",)),
+    Compartment("S", "susceptible", ("undetected", "dosed")),
     Compartment("E", "infected and not yet infectious", ("infected", "undetected")),
     Compartment("IS", "infectious, severe", ("infected", "infectious", "undetected")),
     Compartment("IM", "infectious, mild", ("infected", "infectious", "undetected")),
@@ -35,13 +38,14 @@ _TABLE = (
     Compartment("TO", "awaiting a test result, others", ("infected", "infectious")),
     Compartment("P", "isolated, on the way to intensive care", ("in care",)),
     Compartment("H", "in intensive care", ("in care",)),
-    Compartment("RU", "no longer infectious, never detected", ("removed", "undetected")),
-    Compartment("RK", "no longer infectious, detected", ("removed",)),
+    Compartment("RU", "no longer infectious, never detected", ("removed", "undetected", "dosed")),
+    Compartment("RK", "no longer infectious, detected", ("removed", "dosed")),
 )
 COMPARTMENTS = {compartment.name: compartment for compartment in _TABLE}
 
 FLOWS = (
-    Flow("S", "E", (FORCE,)),
+    Flow("S", "E", ("susceptibility", FORCE)),
+    Flow("S", "E", ("susceptibility", "imports")),
     Flow("E", "IS", ("gamma", "pi_s")),
     Flow("E", "IM", ("gamma", "pi_m")),
     Flow("E", "IA", ("gamma", "pi_a")),
@@ -55,6 +59,8 @@ FLOWS = (
     Flow("TO", "RK", ("tau_o",)),
     Flow("P", "H", ("rho",)),
     Flow("H", "RK", ("sigma",)),
+    Flow("RU", "S", ("waning",)),
+    Flow("RK", "S", ("waning",)),
 )
 
 

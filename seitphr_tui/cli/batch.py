@@ -9,6 +9,7 @@ from seitphr_tui.cli.parsing import Arguments
 from seitphr_tui.cli.status import CAP_BROKEN, DONE, INTERRUPTED
 from seitphr_tui.errors import InputError
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.outcomes import outcome_sentences
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.storage.folder import Checkpoints
 from seitphr_tui.scenario.building import open_loop_weeks
@@ -19,18 +20,21 @@ _STARTING = "Loading the kernels (the first run compiles them)"
 
 def run_batch(start: Scenario | Run, folder: Path | None, args: Arguments) -> int:
     run = start if isinstance(start, Run) else Run(start)
+    was_finished = run.finished
     if args.open_loop:
         run = _open_loop(run.scenario, args)
     if not run.finished:
         run = _closed_loop(run, folder)
     elif folder is not None and (args.out or args.weeks or args.set):
         run.save(folder, force=True)
+    if run.finished and run.needs_review:
+        run = _reviewed(run, folder if args.out or not was_finished else None)
 
     if args.json:
         output.print_json(output.run_json(run))
         output.print_caveats(run.scenario, as_json=True)
         if not run.summary.cap_held:
-            output.note(" ".join(words.outcome_sentences(run)))
+            output.note(" ".join(outcome_sentences(run)))
     elif run.decisions:
         output.print_run(run, folder)
     if run.finished:
@@ -74,6 +78,16 @@ def _closed_loop(run: Run, folder: Path | None) -> Run:
         if folder is None:
             raise
         raise InputError(f"{error} The last save is kept. {_go_on(folder)}") from None
+    return run
+
+
+def _reviewed(run: Run, folder: Path | None) -> Run:
+    """Ctrl-C skips this; the run itself is complete, and saved."""
+    with suppress(KeyboardInterrupt), output.progress_bar("Running again", None) as bar:
+        from seitphr_tui.runs.review import reviewed
+
+        run = reviewed(run, bar.describe)
+    Checkpoints(folder).save(run)
     return run
 
 

@@ -137,7 +137,7 @@ def _r0(scenario: Scenario) -> float:
 
 
 def _rows(scenario: Scenario) -> list[tuple[str, str]]:
-    people, tests = scenario.population, count(scenario.capacity.tests_per_week)
+    people, tests = scenario.population, count(scenario.capacity.test_budget)
     groups = zip(people.groups, people.shares, strict=True)
     return [
         ("Population", f"{people.size:,.0f}"),

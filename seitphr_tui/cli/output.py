@@ -9,6 +9,7 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
+from rich.padding import Padding
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
@@ -16,6 +17,8 @@ from rich.text import Text
 from seitphr_tui.cli import interrupts
 from seitphr_tui.cli.streams import as_printed
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.outcomes import outcome_sentences, summary_rows
+from seitphr_tui.report.wording.tiers import CALENDAR_HEADINGS, calendar_rows
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.scenario.schema import Scenario
@@ -112,6 +115,8 @@ def run_json(run: Run) -> dict[str, Any]:
         "kind": run.kind,
         "strategy": run.current_scenario.control.strategy,
         "contact_floor": run.floor_in_force,
+        "health_weight": run.current_scenario.control.health_weight,
+        "free_cost": run.review and run.review.free_cost,
     }
 
 
@@ -120,16 +125,19 @@ def print_run(run: Run, saved_in: Path | None) -> None:
     print_title(run.scenario.name, words.method_text(run))
     figures = Table.grid(padding=(0, 3))
     figures.add_column(style="cyan")
-    for label, value in words.summary_rows(run):
+    for label, value in summary_rows(run):
         figures.add_row(f"  {label}", value)
     if run.floor_in_force:
         figures.add_row("  Contact floor", f"{run.floor_in_force:.3f}")
     out.print("", figures, "", sep="\n")
+    if calendar := calendar_rows(run):
+        out.print(Padding(table(CALENDAR_HEADINGS, calendar, 3), (0, 0, 1, 2), expand=False))
     edits = [words.change_text(run.scenario, change) for change in run.changes]
-    print_verdict([*words.outcome_sentences(run), *edits], run.summary.cap_held)
+    print_verdict([*outcome_sentences(run), *edits], run.summary.cap_held)
     print_caveats(run.scenario)
     control = run.current_scenario.control
-    if run.kind == "mpc" and control.lookahead <= control.horizon < 52:
+    is_the_papers = run.current_scenario.vaccine is None and not control.info.by_setting
+    if run.kind == "mpc" and is_the_papers and control.lookahead <= control.horizon < 52:
         out.print(
             f"This is the paper's MPC, which sees {words.weeks_text(control.horizon)} ahead. "
             "With --lookahead 52 it sees further, and usually costs less.",

@@ -14,7 +14,7 @@ Arguments = argparse.Namespace
 
 # Flags that are short for --set control.NAME=VALUE.
 _CONTROL_FLAGS = {
-    "strategy": ("NAME", "uniform (the default), age or testing"),
+    "strategy": ("NAME", "uniform (the default), age, settings, tiers or testing"),
     "horizon": ("K", "weeks planned one by one (default 12)"),
     "lookahead": ("N", "weeks seen in all, the later ones in blocks; try 52"),
     "weeks": ("N", "length of the run (default 104)"),

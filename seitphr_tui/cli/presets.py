@@ -39,7 +39,7 @@ def run(args: Arguments) -> int:
             rough_count(scenario.population.size),
             str(len(scenario.population.groups)),
             count(scenario.capacity.icu_beds),
-            count(scenario.capacity.tests_per_week),
+            count(scenario.capacity.test_budget),
         )
     output.console().print(table)
     return DONE

@@ -63,6 +63,9 @@ def run(args: Arguments) -> int:
     if args.schedule is None and (args.where or args.decimal or args.dates):
         raise InputError("--where, --decimal and --dates are for a table. Add --schedule FILE.")
     scenario, controls, notes = _scheduled(args) if args.schedule else _constant(args)
+    if scenario.vaccine is not None and "doses" not in controls:
+        order = "its priority" if scenario.vaccine.priority else "risk, the highest first"
+        notes.append(f"The vaccine's doses go to the groups by {order}.")
     if args.out is not None:
         claim_run_folder(args.out, args.force)
 
@@ -128,17 +131,16 @@ def _scheduled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
     implied: dict[str, Any] = {}
     if recorded or schedule.last_week > scenario.control.weeks:
         implied["control.weeks"] = schedule.last_week
-    if schedule.by_age:
-        implied["control.strategy"] = "age"  # which decides how the cost is counted
+    if schedule.strategy:
+        implied["control.strategy"] = schedule.strategy  # which decides how the cost is counted
     scenario = changed(scenario, {k: v for k, v in implied.items() if k not in overrides})
     weeks = scenario.control.weeks
     notes.append(_span_text(schedule, weeks))
-    factors, theta = schedule.weekly(weeks)
-    return scenario, {"factors": factors, "theta": theta}, notes
+    return scenario, schedule.weekly(weeks), notes
 
 
 def _span_text(schedule: Schedule, weeks: int) -> str:
-    first, last, rows = schedule.first_weeks[0], schedule.last_week, len(schedule.theta)
+    first, last, rows = schedule.first_weeks[0], schedule.last_week, len(schedule.last_weeks)
     sentences = [f"Its rows span weeks {first} to {last}, and the run lasts {weeks_text(weeks)}."]
     if any(schedule.last_weeks):
         sentences.append("A range of weeks ends where it says.")

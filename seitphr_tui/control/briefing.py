@@ -1,15 +1,19 @@
 """All that the controller is told. It is never handed a scenario, so it cannot see `[world]`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from seitphr_tui.model.caps import CAPS
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.scenario.schema import Capacity, Control, Event
-from seitphr_tui.scenario.timeline import by_week
+from seitphr_tui.scenario.schema import Capacity, Control, Event, Tier, Transmission
+from seitphr_tui.scenario.timeline import by_week, doses_by_week, seasonal_factors
+from seitphr_tui.structure import DAYS_PER_WEEK
+
+_NEXT_TO_NOTHING = 1e-6  # a cap of 0 could not be divided by
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,20 +26,31 @@ class Briefing:
     control: Control
     capacity: Capacity
     events: tuple[Event, ...]  # the announced ones, and changes of capacity that have happened
+    seasons: Transmission
+    start_date: date | None
+    tiers: tuple[Tier, ...]
+    contact_level: float  # before week 1
 
     def transmission(self, weeks: int) -> Array:
-        """The announced factor on β, from this week on."""
-        return np.array(by_week("transmission", 1.0, self.events, self.week, weeks))
+        """The factor on β of announced events and the seasons, from this week on."""
+        events = by_week("transmission", 1.0, self.events, self.week, weeks)
+        seasons = seasonal_factors(self.seasons, self.start_date, self.week, weeks)
+        return np.asarray(np.multiply(events, seasons))
+
+    def supply(self, weeks: int) -> Array:
+        """Doses a day, from this week on."""
+        doses = doses_by_week(self.model.vaccine, self.events, self.week, weeks)
+        return np.asarray(np.divide(doses, DAYS_PER_WEEK))
 
     def caps(self, weeks: int) -> Array:
         """(CAPS, weeks), from this week on."""
         caps = np.full((len(CAPS), weeks), np.inf)
         for cap, row in zip(CAPS, caps, strict=True):
             if self.control.caps_tests or not cap.rations_testing:
-                before = getattr(self.capacity, cap.key)
-                row[:] = by_week(cap.key, before, self.events, self.week, weeks)
+                key = cap.key_in(self.capacity)
+                row[:] = by_week(key, getattr(self.capacity, key), self.events, self.week, weeks)
                 row /= cap.days
-        return caps
+        return np.asarray(np.maximum(caps, _NEXT_TO_NOTHING))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +65,7 @@ class PastWeek:
 class StateFeedback:
     """The whole state at the start of every week so far, this one included."""
 
-    states: Sequence[Array]
+    state_after: Callable[[int], Array]  # so many weeks
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,8 @@
 """One decision: from a briefing and an estimate to a plan with its forecast."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -11,24 +12,23 @@ from seitphr_tui.control.estimation import uncertainty
 from seitphr_tui.control.estimation.estimate import Estimate
 from seitphr_tui.control.explanation import forecast_of, reason_for
 from seitphr_tui.control.forecast import Forecast, Reason, Status
-from seitphr_tui.control.problem.problem import Plan, Problem
+from seitphr_tui.control.problem.limits import Restraints
+from seitphr_tui.control.problem.problem import NO_LIMIT, Plan, Problem
 from seitphr_tui.control.problem.shooting import Shooting, block_lengths
 from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.control.solvers.planner import make_plan
 from seitphr_tui.control.solvers.working_set import Tick
-from seitphr_tui.model.caps import ICU
+from seitphr_tui.model.caps import ICU, TESTS
 from seitphr_tui.model.conditions import Conditions
 from seitphr_tui.model.measures import Measures
-from seitphr_tui.model.parameters import Array, Indices
-
-FLOOR_WEEKS = 104
+from seitphr_tui.model.parameters import Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Override:
     """Fields of `Measures` that are set by hand for some weeks. The controller chooses the rest."""
 
-    given: Mapping[str, Array]
+    given: Mapping[str, Any]  # for one week
     weeks: int
 
 
@@ -36,31 +36,74 @@ class Override:
 class Controller:
     briefing: Briefing
     strategy: Strategy
+    floor: float  # the automatic one, which gives way to a cap
     estimate: Estimate
     tick: Tick
+    past: Sequence[Measures] = ()  # a week each
 
     def decide(
-        self, earlier: Sequence[Forecast], override: Override | None = None
+        self, earlier: Sequence[Forecast], override: Override | None = None, afresh: bool = False
     ) -> tuple[Status, Forecast, Reason | None]:
-        """The MPC's plan, started from the last weeks'; with an override, the way back from it."""
-        control, previous = self.briefing.control, earlier[-1] if earlier else None
-        blocks = block_lengths(control.horizon, control.lookahead)
-        conditions = self._conditions(int(blocks.sum()), previous)
+        """The MPC's plan, started from the last weeks'; with an override, the way back from it.
+
+        `afresh` says that the assumptions have changed since those plans.
+        """
+        given_weeks = override.weeks if override else 0
+        blocks = self._blocks(given_weeks)
+        conditions = self._conditions(int(blocks.sum()), earlier[-1] if earlier else None)
+        problem = self._problem(conditions, blocks, override)
         # Under doubt, the change from plan to plan is noise rather than a trend.
-        useful = earlier[-2:] if self.estimate.root is None else earlier[-1:]
-        plan = self._plan(conditions, blocks, [self.strategy.controls(each) for each in useful])
+        plan = self._plan(
+            problem, earlier[-2:] if self.estimate.root is None else earlier[-1:], afresh
+        )
+        forecast = self._forecast(plan)
         if override is not None:
-            return "manual", self._overridden(plan, override, previous), None
-        return plan.status, self._forecast(plan), reason_for(plan, self.briefing.week)
+            return "manual", forecast, None
+        return plan.status, forecast, reason_for(plan, forecast, problem.restraints)
 
     def plan_open_loop(self, weeks: int) -> tuple[Status, Forecast]:
         """One plan for all the weeks, from a cold start."""
-        plan = self._plan(self._conditions(weeks, None), block_lengths(weeks, 0))
+        problem = self._problem(self._conditions(weeks, None), block_lengths(weeks, 0), None)
+        plan = self._plan(problem, (), afresh=True)
         return plan.status, self._forecast(plan)
 
-    def _plan(self, conditions: Conditions, blocks: Indices, earlier: Sequence[Array] = ()) -> Plan:
-        shooting = Shooting(conditions, self.strategy, blocks, self.briefing.control.integrator)
-        return make_plan(Problem.of(shooting), earlier, self.tick)
+    def _plan(self, problem: Problem, earlier: Sequence[Forecast], afresh: bool) -> Plan:
+        starts = [self.strategy.controls(forecast) for forecast in earlier]
+        return make_plan(problem, starts, self.tick, afresh)
+
+    def _blocks(self, given_weeks: int) -> Indices:
+        control, vaccine = self.briefing.control, self.briefing.model.vaccine
+        # Blocks that keep to the calendar let a vaccine start on time, and a plan carry over whole.
+        edge = None
+        if vaccine is not None or control.health_weight:
+            edge = (vaccine.start_week if vaccine else 1) - self.briefing.week
+        return block_lengths(given_weeks + control.horizon, given_weeks + control.lookahead, edge)
+
+    def _problem(self, conditions: Conditions, blocks: Indices, manual: Override | None) -> Problem:
+        strategy, control, at = self.strategy, self.briefing.control, self.strategy.at
+        before = np.full(at.contacts.stop, self.briefing.contact_level)
+        if self.past and control.max_change < 1:
+            before = strategy.contacts.nearest(self.past[-1])[0]
+        fields = manual.given if manual else {}
+        given = None
+        if manual is not None:
+            none = {"factors": np.ones(at.model.beta.shape), "theta": 0 * at.model.shares}
+            given = Measures.of_one_week({**none, **fields})[np.zeros(manual.weeks, dtype=np.intp)]
+            if "doses" in fields:
+                given = conditions.dosed(given)
+            if "factors" in fields:
+                before = strategy.contacts.nearest(given)[0]
+        contacts = given if "factors" in fields else None
+        shooting = Shooting(conditions, strategy, blocks, control.integrator, contacts)
+        change = 1.0 if control.info.in_tiers else control.max_change
+        problem = Problem.of(shooting, Restraints(before, self.floor, change, change))
+        if given is None:
+            return problem
+        values = strategy.controls(given)
+        for name, columns in (("factors", at.contacts), ("theta", at.theta), ("doses", at.doses)):
+            if name in fields:
+                problem = problem.pinned(columns, values[:, columns])
+        return _without_lost_test_limits(problem) if given.theta.any() else problem
 
     def _conditions(self, weeks: int, previous: Forecast | None) -> Conditions:
         briefing, estimate = self.briefing, self.estimate
@@ -71,28 +114,15 @@ class Controller:
             if previous is not None:
                 measures = previous[np.minimum(np.arange(1, weeks + 1), len(previous) - 1)]
             loads, spread = uncertainty.deviations(briefing.model, estimate, measures, announced)
-            margin = uncertainty.margins(loads, spread, caps, briefing.control.caution)
+            margin = uncertainty.margins(
+                briefing.model, loads, spread, caps, briefing.control.caution
+            )
         model = briefing.model.with_severity(estimate.severity)
-        return Conditions(model, estimate.state, estimate.transmission * announced, caps, margin)
+        transmission = estimate.transmission * announced
+        return Conditions(model, estimate.state, transmission, caps, briefing.supply(weeks), margin)
 
     def _forecast(self, plan: Plan) -> Forecast:
-        conditions, measures = plan.problem.shooting.conditions, self.strategy.measures(plan.weekly)
-        forecast = forecast_of(conditions, self.briefing.week, measures, plan.trajectory)
-        return self._with_band(forecast)
-
-    def _overridden(self, plan: Plan, override: Override, previous: Forecast | None) -> Forecast:
-        weeks, blocks = override.weeks, plan.problem.shooting.blocks
-        whole = self._conditions(weeks + int(blocks.sum()), previous)
-        own = plan.weekly[np.minimum(np.arange(weeks), len(plan.weekly) - 1)]
-        given = {name: np.array([value] * weeks) for name, value in override.given.items()}
-        first = self.strategy.measures(own).replaced(**given)
-        first = first if "theta" in given else whole.rationed(first)
-        recovery = self._plan(whole.after(weeks, whole.simulate(first).states[-1]), blocks)
-        later = self.strategy.measures(recovery.weekly).arrays()
-        both = Measures(**{k: np.concatenate([v, later[k]]) for k, v in first.arrays().items()})
-        return self._with_band(forecast_of(whole, self.briefing.week, both, whole.simulate(both)))
-
-    def _with_band(self, forecast: Forecast) -> Forecast:
+        forecast = forecast_of(plan, self.briefing.week)
         if self.estimate.root is None:
             return forecast
         announced = self.briefing.transmission(len(forecast))
@@ -101,10 +131,11 @@ class Controller:
         return msgspec.structs.replace(forecast, icu_band=band)
 
 
-def automatic_floor(briefing: Briefing, tick: Tick) -> float:
-    """The least δ of the open-loop `uniform` plan, so that no group fares worse than under it."""
-    control = msgspec.structs.replace(briefing.control, strategy="uniform")
-    strategy, start = Strategy(briefing.model, control, 0.0), Estimate(briefing.initial_state)
-    controller = Controller(replace(briefing, control=control), strategy, start, tick)
-    status, forecast = controller.plan_open_loop(FLOOR_WEEKS)
-    return 0.0 if status == "infeasible" else float(forecast.delta.min())
+def _without_lost_test_limits(problem: Problem) -> Problem:
+    """Where tests given by hand break their cap anyway, no lockdown is to make up for it."""
+    shooting, limits = problem.shooting, problem.limits.copy()
+    over = (shooting.predict(problem.lower).loads[TESTS] > limits[TESTS]).any(axis=1)
+    by_hand = shooting.weekly(problem.lower)[:, problem.at.theta].any(axis=1)
+    limits[TESTS, over & by_hand] = NO_LIMIT
+    caps = np.where(limits == NO_LIMIT, NO_LIMIT, problem.caps)
+    return problem.but(limits=limits, caps=caps)

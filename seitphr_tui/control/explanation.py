@@ -1,58 +1,89 @@
 """A plan's forecast, and the reason for it."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from seitphr_tui.control.forecast import Forecast, Reason, daily, find_breaches
-from seitphr_tui.control.problem.problem import Plan
+from seitphr_tui.control.problem.limits import Restraints, gaps
+from seitphr_tui.control.problem.problem import CAPPED, Plan
+from seitphr_tui.control.problem.shooting import release_weeks
 from seitphr_tui.model.caps import ICU, TESTS
-from seitphr_tui.model.conditions import Conditions
-from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.model.simulation import Trajectory
 from seitphr_tui.structure import DAYS_PER_WEEK
 
 MORE_CAPACITY = 0.1
+_ROUNDING = 1e-9
 _BINDING = 0.02  # a day binds if it carries this share of its cap's largest price
 
 
-def forecast_of(
-    conditions: Conditions, week: int, measures: Measures, trajectory: Trajectory
-) -> Forecast:
+def forecast_of(plan: Plan, week: int) -> Forecast:
+    conditions, measures, trajectory = (
+        plan.problem.shooting.conditions,
+        plan.measures,
+        plan.trajectory,
+    )
+    model, test_cap = conditions.model, conditions.caps[TESTS]
     r_ngm, r_ngm_lifted = conditions.r_ngm(measures, trajectory)
-    test_cap = conditions.caps[TESTS]
+    goes_on = r_ngm_lifted[-1] >= 1 and (measures.factors.min() < 1 or measures.theta.any())
     return Forecast(
-        **measures.arrays(),
+        **measures.fields(),
         first_week=week,
-        delta=conditions.model.mean_factor(measures.factors),
+        delta=model.mean_factor(measures.factors),
         icu=daily(trajectory.icu),
         tests=trajectory.tests,
+        uncapped_tests=trajectory.uncapped_tests,
         icu_cap=conditions.caps[ICU],
         test_cap=test_cap if math.isfinite(test_cap[0]) else None,
         r_ngm=r_ngm,
         r_ngm_lifted=r_ngm_lifted,
-        breaches=find_breaches(week, conditions.model.size * trajectory.loads, conditions.caps),
+        breaches=find_breaches(week, model.size * trajectory.loads, conditions.caps),
+        release_weeks=min(release_weeks(model), len(measures) - 1) if goes_on else 0,
     )
 
 
-def reason_for(plan: Plan, week: int) -> Reason:
-    shooting = plan.problem.shooting
-    cost, margin = shooting.strategy.cost(plan.weekly, plan.loads), shooting.conditions.margin
-    if not plan.prices.any():
-        return Reason(cost)
-    prices = plan.prices * plan.problem.limits  # per relative rise of each day's limit
+def reason_for(plan: Plan, forecast: Forecast, restraints: Restraints) -> Reason:
+    """`restraints` are those from before any gave way."""
+    shooting, week = plan.problem.shooting, forecast.first_week
+    cost, margin = shooting.strategy.cost(forecast, plan.loads), shooting.conditions.margin
+    gave_way = _gave_way(plan, restraints, week)
+    if not plan.prices[CAPPED].any():
+        return Reason(cost, **gave_way)
+    prices = (plan.prices * plan.problem.limits)[CAPPED]  # per relative rise of each day's limit
     # A week that fills the test cap with no mass testing left to give up can only cut contacts.
     by_symptoms = prices[TESTS][~plan.weekly[:, plan.problem.at.theta].any(axis=1)].sum()
     return Reason(
         plan_cost=cost,
         icu_day=_first_binding_day(prices[ICU], week),
         tests_day=_first_binding_day(prices[TESTS], week),
-        symptomatic_tests_bind=bool(by_symptoms > _BINDING * prices.sum()),
+        symptomatic_tests_bind=bool(by_symptoms > _BINDING * prices.sum())
+        and not plan.problem.at.model.loads.mass_tests_only,
         beds_saving=min(_beds_saving(plan, prices[ICU]), cost),
         tests_saving=min(MORE_CAPACITY * float(prices[TESTS].sum()), cost),
         icu_margin=0.0 if margin is None else float(margin[ICU].max()),
+        **gave_way,
     )
+
+
+def _gave_way(plan: Plan, restraints: Restraints, week: int) -> dict[str, Any]:
+    problem, shooting = plan.problem, plan.problem.shooting
+    if problem.restraints is restraints:
+        return {}
+    factors = plan.controls[:, problem.at.contacts]
+    falls = -np.diff(factors, axis=0, prepend=restraints.before[None])
+    # A factor that starts under the floor may take its time to climb back.
+    floor = np.minimum(restraints.floor, problem.upper[:, problem.at.contacts])
+    past = {
+        "under_floor_week": factors < floor - _ROUNDING,
+        "past_max_change_week": falls
+        > restraints.fall * gaps(shooting.blocks)[:, None] + _ROUNDING,
+    }
+    return {
+        name: week + int(shooting.starts[blocks.any(axis=1).argmax()])
+        for name, blocks in past.items()
+        if blocks.any()
+    }
 
 
 def _beds_saving(plan: Plan, prices: Array) -> float:

@@ -38,6 +38,12 @@ class Forecast(Measures, frozen=True, eq=False, kw_only=True):
     r_ngm_lifted: Array
     breaches: tuple[Breach, ...]
     icu_band: Array | None = None  # (2, 7·weeks + 1): 95% range, if nothing were corrected later
+    uncapped_tests: Array | None = None  # the part of `tests` that the cap leaves out
+    release_weeks: int = 0  # at its end, which lift measures only because the horizon ends
+
+    @property
+    def advice_weeks(self) -> int:
+        return len(self) - self.release_weeks
 
     def __repr__(self) -> str:
         weeks = f"weeks {self.first_week} to {self.first_week + len(self.delta) - 1}"
@@ -56,6 +62,9 @@ class Reason(msgspec.Struct, frozen=True):
     beds_saving: float = 0.0  # of `plan_cost`, with 10% more
     tests_saving: float = 0.0
     icu_margin: float = 0.0  # the share of beds kept free against uncertainty
+    # The first week in which the plan goes under the "auto" floor, or past `max_change`, for a cap.
+    under_floor_week: int | None = None
+    past_max_change_week: int | None = None
 
 
 class Belief(msgspec.Struct, frozen=True, eq=False):
@@ -71,7 +80,7 @@ class Belief(msgspec.Struct, frozen=True, eq=False):
 def find_breaches(first_week: int, loads: Array, caps: Array) -> tuple[Breach, ...]:
     """The caps (CAPS, weeks) that loads (CAPS, weeks, 8) break, in their order."""
     breaches = []
-    for name, load, cap in zip(CAP_NAMED, loads, caps, strict=True):
+    for name, load, cap in zip(CAP_NAMED, loads, caps, strict=False):
         usage = load / cap[:, None]
         if usage.size == 0 or usage.max() <= 1 + CAP_TOLERANCE:
             continue

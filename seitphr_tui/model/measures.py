@@ -1,30 +1,52 @@
 """What is done against the epidemic, in the model's own terms and whatever the strategy."""
 
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Any
+
 import msgspec
 import numpy as np
 
-from seitphr_tui.model.parameters import Array
+from seitphr_tui.model.parameters import Array, Indices
 
 
 class Measures(msgspec.Struct, frozen=True, eq=False, kw_only=True):
-    """Each array has a row per week."""
+    """Each field has an entry per week. The last two only say how the factors came about."""
 
     factors: Array  # (weeks, G, G) contact factors
     theta: Array  # (weeks, G) tests per undetected person and day
+    doses: Array | None = None  # (weeks, G) people a day
+    settings: Array | None = None  # (weeks, settings) the factor on each
+    tier: tuple[str | None, ...] | None = None
 
     @staticmethod
     def none(weeks: int, groups: int) -> "Measures":
         return Measures(factors=np.ones((weeks, groups, groups)), theta=np.zeros((weeks, groups)))
 
+    @staticmethod
+    def of_one_week(fields: Mapping[str, Any]) -> "Measures":
+        given = {name: value for name, value in fields.items() if value is not None}
+        weekly: dict[str, Any] = {k: (v,) if k == "tier" else v[None] for k, v in given.items()}
+        return Measures(**weekly)
+
     def __len__(self) -> int:
         return len(self.theta)
 
-    def __getitem__(self, weeks: slice | np.ndarray) -> "Measures":
-        return Measures(**{name: array[weeks] for name, array in self.arrays().items()})
+    def __getitem__(self, weeks: slice | Indices) -> "Measures":
+        fields = self.fields()
+        names = fields.pop("tier", None)
+        tier = None if names is None else tuple(np.array(names, dtype=object)[weeks])
+        return Measures(**{name: array[weeks] for name, array in fields.items()}, tier=tier)
 
-    def arrays(self) -> dict[str, Array]:
+    def fields(self) -> dict[str, Any]:
+        """Those that are set."""
         fields = ((name, getattr(self, name)) for name in Measures.__struct_fields__)
-        return {name: array for name, array in fields if array is not None}
+        return {name: value for name, value in fields if value is not None}
 
-    def replaced(self, **arrays: Array) -> "Measures":
-        return Measures(**self.arrays() | arrays)
+    def replaced(self, **fields: Any) -> "Measures":
+        return Measures(**self.fields() | fields)
+
+
+def tier_changes(tiers: Iterable[str | None]) -> int:
+    """How often one tier gives way to another, in consecutive weeks."""
+    return sum(None not in pair and pair[0] != pair[1] for pair in pairwise(tiers))

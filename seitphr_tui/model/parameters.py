@@ -1,6 +1,9 @@
-"""A scenario's numbers as arrays. States are (groups, 11), in shares of the whole population."""
+"""A scenario's numbers as arrays.
 
-import math
+A state is (rows, compartments), in shares of the whole population. It has a row for each group,
+followed by a vaccinated row for each if the scenario has a vaccine.
+"""
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seitphr_tui import structure
-from seitphr_tui.model.caps import CAPS
+from seitphr_tui.model.loads import Loads, weights_of
 from seitphr_tui.scenario import reproduction
 from seitphr_tui.scenario.reproduction import COURSES, PARAMETERS
-from seitphr_tui.scenario.schema import Disease, Scenario
-from seitphr_tui.structure import COMPARTMENTS, FLOWS, THETA, E, Quantity, S, positions
+from seitphr_tui.scenario.schema import Disease, Scenario, Vaccine
+from seitphr_tui.structure import COMPARTMENTS, FLOWS, E, Quantity, S, positions, tagged
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -22,26 +25,49 @@ _ONSETS = {flow.target: place for place, flow in enumerate(FLOWS) if flow.source
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The population and the disease. It holds nothing of `[world]` or the events."""
+    """The population, the disease and the vaccine. It holds nothing of `[world]` or the events."""
 
     size: float
+    names: tuple[str, ...]
     shares: Array
     beta: Array  # with no measures
+    settings: dict[str, Array]  # the parts of β; empty if they are not known
     disease: Disease
-    parameters: Array  # (groups, PARAMETERS)
-    load_terms: tuple[Indices, Array]  # as `kernels.equations.measure_loads` takes them
+    vaccine: Vaccine | None
+    parameters: Array  # (rows, PARAMETERS)
+    fatality: Array | None  # (rows,) deaths per infection
+    years_per_case: Array | None  # (rows,) years of life lost per infection
+    loads: Loads
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Model":
-        shares = np.array(scenario.population.shares)
-        parameters = reproduction.parameter_table(scenario.disease)
+        disease, vaccine, size = scenario.disease, scenario.vaccine, scenario.population.size
+        shares, control = np.array(scenario.population.shares), scenario.control
+        parameters = reproduction.parameter_table(disease, scenario.transmission.imports / size)
+        severity = np.ones((1, 1))
+        if vaccine is not None:
+            severity = np.array([[1], [1 - vaccine.efficacy_severe]])
+            vaccinated = _with_severity(parameters, 1 - vaccine.efficacy_severe)
+            vaccinated[:, PARAMETERS["susceptibility"]] = 1 - vaccine.efficacy_infection
+            parameters = np.vstack([parameters, vaccinated])
+        fatality = years = None
+        if disease.fatality is not None:
+            fatality = (severity * disease.fatality).ravel()
+            if disease.years_lost is not None:
+                years = (severity * disease.fatality * disease.years_lost).ravel()
+        mass_only = control.caps_tests and scenario.capacity.mass_tests_per_week is not None
         return cls(
-            scenario.population.size,
+            size,
+            scenario.population.groups,
             shares / shares.sum(),
             np.array(scenario.transmission.beta),
-            scenario.disease,
+            {name: np.array(part) for name, part in (scenario.transmission.settings or {}).items()},
+            disease,
+            vaccine,
             parameters,
-            _load_terms(parameters),
+            fatality,
+            years,
+            Loads.of(parameters, len(shares), mass_only, years if control.health_weight else None),
         )
 
     @property
@@ -50,13 +76,32 @@ class Model:
 
     @property
     def pi(self) -> Array:
-        """(groups, 3): the shares of severe, mild and asymptomatic cases."""
-        return self.parameters[:, : len(COURSES)]
+        """(groups, 3): the shares of severe, mild and asymptomatic cases among the unvaccinated."""
+        return self.parameters[: self.groups, : len(COURSES)]
 
     @cached_property
     def rates(self) -> Array:
-        """(groups, FLOWS): the constant part of each flow's rate."""
+        """(rows, FLOWS): the constant part of each flow's rate."""
         return reproduction.flow_rates(self.parameters)
+
+    @property
+    def vaccine_waning(self) -> float:
+        return 1 / ((self.vaccine and self.vaccine.immunity_days) or np.inf)
+
+    @cached_property
+    def kernel_arguments(self) -> tuple[Array, Indices, Array]:
+        return np.append(self.rates, self.vaccine_waning), self.loads.terms, self.loads.weights
+
+    @cached_property
+    def infectious_days(self) -> float:
+        """For how long the mean case is infectious, with no testing."""
+        days = reproduction.infectious_days(self.rates[: self.groups], 0 * self.shares)
+        return float(self.shares @ days)
+
+    @property
+    def days_to_icu(self) -> float:
+        """From infection to intensive care: about how long a measure takes to be felt there."""
+        return 1 / self.disease.gamma + 1 / self.disease.eta_s + 1 / self.disease.rho
 
     @cached_property
     def _contact_weights(self) -> Array:
@@ -67,16 +112,12 @@ class Model:
         """The model with π^S times `factor`, the difference taken from π^A."""
         if factor == 1:
             return self
-        model = replace(self, parameters=self.parameters.copy())
-        severe, _, silent = model.pi.T
-        moved = np.minimum((factor - 1) * severe, silent)
-        severe += moved
-        silent -= moved
-        return model
+        return replace(self, parameters=_with_severity(self.parameters, factor))
 
-    def inputs(self, beta: Array, theta: Array) -> Array:
-        """The kernels' inputs for β (weeks, G, G) and θ (weeks, G)."""
-        return np.concatenate([beta.reshape(len(beta), -1), theta], axis=1)
+    def inputs(self, beta: Array, theta: Array, doses: Array | None = None) -> Array:
+        """The kernels' inputs for β (weeks, G, G), θ (weeks, G) and doses a day (weeks, G)."""
+        dosed = np.zeros(theta.shape) if doses is None else doses / self.size
+        return np.concatenate([beta.reshape(len(beta), -1), theta, dosed], axis=1)
 
     def mean_factor(self, factors: Array) -> Array:
         """δ for contact factors (..., G, G): mean contacts over those with no measures."""
@@ -86,14 +127,21 @@ class Model:
         return np.asarray(corner[..., 0, 0] + offset)
 
     def r_ngm(self, states: Array, beta: Array, theta: Array) -> Array:
-        """R_NGM of states (..., G, 11) under β (..., G, G) and θ (..., G)."""
-        return reproduction.r_ngm(self.rates, beta, states[..., S], theta)
+        """R_NGM of states (..., rows, compartments) under β (..., G, G) and θ (..., G)."""
+        return reproduction.r_ngm(self.rates[: states.shape[-2]], beta, states[..., S], theta)
+
+    def merged(self, states: Array) -> Array:
+        """(..., groups, compartments): both strata of each group together."""
+        if states.shape[-2] == self.groups:
+            return states
+        return np.asarray(states[..., : self.groups, :] + states[..., self.groups :, :])
 
     def by_group(self, quantity: Quantity, states: Array) -> Array:
-        """A quantity in people, as (..., G) for states (..., G, 11). Any θ in it counts as 1."""
+        """(..., groups): a quantity in people. Any θ in it counts as 1."""
         if quantity not in self._weights:
-            self._weights[quantity] = self.size * _weights(quantity, self.parameters)
-        return np.asarray(np.vecdot(states, self._weights[quantity]))
+            weights = weights_of(quantity, self.parameters[: self.groups])
+            self._weights[quantity] = self.size * weights
+        return np.asarray(np.vecdot(self.merged(states), self._weights[quantity]))
 
     def total(self, quantity: Quantity, states: Array) -> Array:
         return np.asarray(self.by_group(quantity, states).sum(axis=-1))
@@ -107,23 +155,13 @@ class Model:
         return {}
 
 
-def _weights(quantity: Quantity, parameters: Array) -> Array:
-    weights = np.zeros((len(parameters), len(COMPARTMENTS)))
-    for name, *factors in quantity:
-        weights[:, positions(name)[0]] += math.prod(parameters[:, PARAMETERS[f]] for f in factors)
-    return weights
-
-
-def _load_terms(parameters: Array) -> tuple[Indices, Array]:
-    groups, terms, weights = len(parameters), [], []
-    for kind, cap in enumerate(CAPS):
-        for term in cap.quantity:
-            for (group, place), weight in np.ndenumerate(_weights((term,), parameters)):
-                if weight:
-                    theta = groups * groups + group if THETA in term else -1
-                    terms.append((kind, len(COMPARTMENTS) * group + place, theta))
-                    weights.append(weight)
-    return np.array(terms, dtype=np.intp), np.array(weights)
+def _with_severity(parameters: Array, factor: float) -> Array:
+    changed = parameters.copy()
+    severe, silent = changed[:, PARAMETERS["pi_s"]], changed[:, PARAMETERS["pi_a"]]
+    moved = np.minimum((factor - 1) * severe, silent)
+    severe += moved
+    silent -= moved
+    return changed
 
 
 def initial_state(scenario: Scenario, model: Model) -> Array:
@@ -131,11 +169,22 @@ def initial_state(scenario: Scenario, model: Model) -> Array:
     initial = scenario.initial
     state = np.zeros((model.groups, len(COMPARTMENTS)))
     if initial.state is not None:
-        state[:, positions(*initial.state)] = np.array(list(initial.state.values())).T
-        return state / model.size
-    state[:, E] = (initial.exposed or 0.0) / model.size * model.shares
-    onsets = model.rates[:, list(_ONSETS.values())]
-    infectious = (initial.infectious or 0.0) / model.size * model.shares / onsets.sum(axis=1)
-    state[:, positions(*_ONSETS)] = infectious[:, None] * onsets
-    state[:, S] = np.maximum(model.shares - state.sum(axis=1), 0.0)
-    return state
+        state[:, positions(*initial.state)] = np.array(list(initial.state.values())).T / model.size
+    else:
+        state[:, E] = (initial.exposed or 0.0) / model.size * model.shares
+        onsets = model.rates[: model.groups, list(_ONSETS.values())]
+        infectious = (initial.infectious or 0.0) / model.size * model.shares / onsets.sum(axis=1)
+        state[:, positions(*_ONSETS)] = infectious[:, None] * onsets
+        state[:, S] = np.maximum(model.shares - state.sum(axis=1), 0.0)
+    return with_coverage(model, state)
+
+
+def with_coverage(model: Model, state: Array) -> Array:
+    """A state by group, split into strata as if the vaccine's `coverage` had just been given."""
+    if model.vaccine is None:
+        return state
+    dosed, vaccinated = tagged("dosed"), np.zeros(state.shape)
+    wanted = model.shares * (model.vaccine.coverage or 0.0)
+    share = np.minimum(wanted / np.maximum(state[:, dosed].sum(axis=1), 1e-300), 1)
+    vaccinated[:, dosed] = share[:, None] * state[:, dosed]
+    return np.vstack([state - vaccinated, vaccinated])

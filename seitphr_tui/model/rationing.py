@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from seitphr_tui.model.caps import TESTS
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.model.simulation import SAMPLES, Trajectory
-from seitphr_tui.structure import DAYS_PER_WEEK, SYMPTOMATIC_TESTS
+from seitphr_tui.model.simulation import Trajectory, by_week
 
 _PASSES = 30
 _CLEARANCE = 1e-6
@@ -18,14 +18,14 @@ def ration(simulate: Callable[[Array], Trajectory], caps: Array, theta: Array) -
     `simulate` takes such shares. Fewer tests leave more symptomatic cases, so this iterates.
     """
     shares = np.ones((len(caps), 1))
-    days = DAYS_PER_WEEK * np.arange(len(caps))[:, None] + np.arange(SAMPLES)
     for attempt in range(_PASSES):
         trajectory = simulate(shares)
-        tests = trajectory.tests
+        model = trajectory.model
+        tests = model.size * trajectory.loads[TESTS]
         over = (tests > caps) & (shares * theta).any(axis=1, keepdims=True)
         if not over.any():
             break
-        symptomatic = trajectory.model.total(SYMPTOMATIC_TESTS, trajectory.states)[days]
+        symptomatic = by_week(model.total(model.loads.baseline[TESTS], trajectory.states))
         spare = np.maximum(caps * (1 - _CLEARANCE * 1.4**attempt) - symptomatic, 0)
         fit = np.divide(
             spare, tests - symptomatic, out=np.ones_like(tests), where=over & (spare > 0)

@@ -9,11 +9,11 @@ from seitphr_tui.kernels.differences import differentiate
 from seitphr_tui.kernels.integration import ADAPTIVE, FAILED, integrate
 from seitphr_tui.kernels.lanes import LANES
 from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE, RK4
-from seitphr_tui.model.caps import CAPS, ICU, TESTS
+from seitphr_tui.model.caps import ICU, TESTS
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Indices, Model
 from seitphr_tui.scenario.schema import IntegratorName
-from seitphr_tui.structure import DAYS_PER_WEEK
+from seitphr_tui.structure import COMPARTMENTS, DAYS_PER_WEEK, SYMPTOMATIC_TESTS
 
 SAMPLES = DAYS_PER_WEEK + 1  # a week is sampled at both its ends
 WEEK_WEIGHTS = np.array([0.5, *[1.0] * (DAYS_PER_WEEK - 1), 0.5])  # the trapezoid rule on those
@@ -25,10 +25,22 @@ _USUAL_STEPS_PER_WEEK = 64
 class Trajectory:
     model: Model
     inputs: Array  # (weeks, inputs)
-    states: Array  # (7·weeks + 1, G, 11)
-    loads: Array  # (CAPS, weeks, 8), in shares of the population
+    flat: Array  # (7·weeks + 1, size): the kernels' states
+    loads: Array  # (loads, weeks, 8), in shares of the population
     tableau: Array
     steps: Array
+
+    @property
+    def states(self) -> Array:
+        """(7·weeks + 1, rows, compartments)."""
+        rows, width = len(self.model.parameters), len(COMPARTMENTS)
+        return self.flat[:, : rows * width].reshape(-1, rows, width)
+
+    @property
+    def infections(self) -> Array:
+        """(7·weeks, rows): the people infected on each day, if they were counted."""
+        counts = self.flat[1:, len(self.model.parameters) * len(COMPARTMENTS) :]
+        return np.asarray(self.model.size * counts)
 
     @property
     def icu(self) -> Array:
@@ -36,9 +48,17 @@ class Trajectory:
         return np.asarray(self.model.size * self.loads[ICU])
 
     @property
+    def uncapped_tests(self) -> Array | None:
+        """(weeks, 8): the tests a day of symptomatic cases, if the cap leaves those out."""
+        if not self.model.loads.mass_tests_only:
+            return None
+        return by_week(self.model.total(SYMPTOMATIC_TESTS, self.states))
+
+    @property
     def tests(self) -> Array:
-        """Tests a day, as (weeks, 8)."""
-        return np.asarray(self.model.size * self.loads[TESTS])
+        """All tests a day, as (weeks, 8)."""
+        capped, uncapped = self.model.size * self.loads[TESTS], self.uncapped_tests
+        return np.asarray(capped if uncapped is None else capped + uncapped)
 
     def derivatives(
         self,
@@ -51,11 +71,16 @@ class Trajectory:
     ) -> Array:
         """(rows + 1, variables), as `kernels.differences.differentiate` lays it out."""
         out = np.zeros((rows + 1, -(-len(variables) // LANES) * LANES))
-        model, states = self.model, self.states.reshape(len(self.states), -1)
-        base = self.inputs, model.rates.ravel(), *model.load_terms, states, self.loads
+        base = self.model.groups, self.inputs, *self.model.kernel_arguments, self.flat, self.loads
         changes = directions, transmission, variables
         differentiate(self.tableau, self.steps, *base, *changes, row_of, weights, out)
         return out[:, : len(variables)]
+
+
+def by_week(daily: Array) -> Array:
+    """One value a day as (weeks, 8), with the day on which two weeks meet in both."""
+    first_days = np.arange(0, len(daily) - 1, DAYS_PER_WEEK)
+    return np.asarray(daily[first_days[:, None] + np.arange(SAMPLES)])
 
 
 def simulate_weeks(
@@ -65,14 +90,18 @@ def simulate_weeks(
     integrator: IntegratorName = "rk45",
     steps_per_day: int = 1,
     tolerance: float = TOLERANCE,
+    count_infections: bool = False,
 ) -> Trajectory:
     """Simulate one week per row of `inputs`. RK4 takes at least `steps_per_day` steps a day."""
+    if len(state) != len(model.parameters):
+        raise ValueError("The state does not have the model's rows.")  # kernels check no index
     weeks = len(inputs)
     tableau, fixed = (RK4, steps_per_day) if integrator == "rk4" else (DORMAND_PRINCE, ADAPTIVE)
-    states = np.empty((DAYS_PER_WEEK * weeks + 1, *state.shape))
-    states[0] = state
-    loads = np.empty((len(CAPS), weeks, SAMPLES))
-    given = inputs, model.rates.ravel(), *model.load_terms, states.reshape(len(states), -1), loads
+    counts = len(state) if count_infections or model.loads.life_lost is not None else 0
+    flat = np.empty((DAYS_PER_WEEK * weeks + 1, state.size + counts))
+    flat[0, : state.size], flat[0, state.size :] = state.ravel(), 0.0
+    loads = np.empty((model.loads.count, weeks, SAMPLES))
+    given = model.groups, inputs, *model.kernel_arguments, flat, loads
     room = _USUAL_STEPS_PER_WEEK * weeks
     while True:
         steps = np.empty(room)
@@ -83,13 +112,19 @@ def simulate_weeks(
                 "Lower the scenario's rates or its transmission."
             )
         if taken <= room:
-            return Trajectory(model, inputs, states, loads, tableau, steps[:taken])
+            return Trajectory(model, inputs, flat, loads, tableau, steps[:taken])
         room = taken
 
 
 def simulate_measures(
-    model: Model, state: Array, measures: Measures, transmission: Array, integrator: IntegratorName
+    model: Model,
+    state: Array,
+    measures: Measures,
+    transmission: Array,
+    integrator: IntegratorName,
+    count_infections: bool = False,
 ) -> Trajectory:
     """Simulate weeks of measures, each with its factor on β."""
     beta = measures.factors * model.beta * transmission[: len(measures), None, None]
-    return simulate_weeks(model, state, model.inputs(beta, measures.theta), integrator)
+    inputs = model.inputs(beta, measures.theta, measures.doses)
+    return simulate_weeks(model, state, inputs, integrator, count_infections=count_infections)

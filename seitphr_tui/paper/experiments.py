@@ -60,7 +60,7 @@ def experiments(base: Scenario, scale: Scale) -> list[Experiment]:
     def case(method: Any, beds: float = 1, tests: float = 1, **control: Any) -> Case:
         keys = {
             "capacity.icu_beds": beds * base.capacity.icu_beds,
-            "capacity.tests_per_week": tests * base.capacity.tests_per_week,
+            "capacity.tests_per_week": tests * base.capacity.test_budget,
             "control": control,
         }
         return Case(method, changed(base, keys))

@@ -176,7 +176,7 @@ def _beds(runs: Runs, cost: Axes, used: Axes, delta: Axes, icu: Axes) -> None:
         beds = [run.scenario.capacity.icu_beds for run in row]
         _costs(cost, beds, row, line, "ICU beds")
         _points(used, beds, [run.summary.total_tests for run in row], line, "ICU beds")
-        capacity = row[0].scenario.capacity.tests_per_week * len(row[0].decisions)
+        capacity = row[0].scenario.capacity.test_budget * len(row[0].decisions)
         used.axhline(capacity, color=line.colour, linewidth=0.6)
     for axes, label in ((cost, "Cost"), (used, "Tests in two years")):
         axes.axvline(runs[1, 1].scenario.capacity.icu_beds, color=INK, linewidth=0.6)

@@ -79,12 +79,6 @@ def compare(runs: Sequence[Run]) -> Comparison:
     return Comparison(_figures(runs), differing, _notes(runs))
 
 
-def cost_unit(run: Run) -> str | None:
-    """The strategy whose cost the run adds up; None if it has used several."""
-    used = {week.strategy for week in run.decisions} or {run.current_scenario.control.strategy}
-    return used.pop() if len(used) == 1 else None
-
-
 def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
     def figure(
         key: str,
@@ -96,7 +90,7 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         first = values[0]
         differences = [None] + [
             None
-            if None in (first, value) or (key == "cost" and not _like_costs(runs[0], run))
+            if None in (first, value) or (key.endswith("cost") and not _like_costs(runs[0], run))
             else value - first
             for run, value in zip(runs[1:], values[1:], strict=True)
         ]
@@ -110,17 +104,26 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         )
 
     def cost_change(gap: float, first: float) -> str:
-        in_tests = words.counts_tests(cost_unit(runs[0]))
+        in_tests = words.counts_tests(words.cost_unit(runs[0]))
         return _change(gap, first, words.rough_count if in_tests else "{:,.4g}".format)
 
-    def people(_: Run, value: float) -> str:
-        return words.rough_count(value)
+    def cost(run: Run, value: float) -> str:
+        return words.cost_text(value, words.cost_unit(run))
+
+    def people(_: Run, value: float | None) -> str:
+        return "not known" if value is None else words.rough_count(value)
+
+    def optional(key: str, label: str, *texts: Any) -> tuple[Figure, ...]:
+        return (figure(key, label, *texts),) if any(getattr(r.summary, key) for r in runs) else ()
+
+    priced = any(run.summary.measures_cost != run.summary.cost for run in runs)
 
     def people_change(gap: float, first: float) -> str:
         return _change(gap, first, words.rough_count)
 
     return (
-        figure("cost", "Cost", lambda run, v: words.cost_text(v, cost_unit(run)), cost_change),
+        figure("cost", "Cost", cost, cost_change),
+        *(optional("measures_cost", "Of that, measures", cost, cost_change) if priced else ()),
         figure(
             "weeks_under_measures",
             "Weeks under measures",
@@ -141,6 +144,10 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         ),
         figure("total_infections", "Total infections", people, people_change),
         figure("icu_admissions", "ICU admissions", people, people_change),
+        *optional("deaths", "Deaths", people, people_change),
+        *optional("years_lost", "Years of life lost", people, people_change),
+        *optional("total_doses", "Doses", people, people_change),
+        *optional("tier_changes", "Changes of tier", people, lambda n, _: _signed(n, words.count)),
         figure(
             "herd_immunity_week",
             "Herd immunity",
@@ -151,7 +158,7 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
 
 
 def _like_costs(one: Run, other: Run) -> bool:
-    return cost_unit(one) is not None and cost_unit(one) == cost_unit(other)
+    return not words.unlike_costs(map(words.cost_unit, (one, other)))
 
 
 def _signed(gap: float, text: Callable[[float], str]) -> str:
@@ -171,12 +178,14 @@ def _change(gap: float, first: float, text: Callable[[float], str]) -> str:
 
 def _notes(runs: Sequence[Run]) -> tuple[str, ...]:
     notes = []
-    units = list(dict.fromkeys(cost_unit(run) or "several strategies" for run in runs))
+    units = list(dict.fromkeys(words.cost_unit(run) or "several strategies" for run in runs))
     if not all(_like_costs(runs[0], run) for run in runs[1:]):
         notes.append(
             f"Each strategy has a cost of its own, so these are in unlike units "
             f"({', '.join(units)}) and cannot be subtracted."
         )
+    if len({run.current_scenario.control.health_weight for run in runs}) > 1:
+        notes.append("The health weights differ, so compare the cost of measures, and the deaths.")
     lengths = [run.summary.weeks for run in runs]
     if len(set(lengths)) > 1:
         notes.append(
@@ -227,7 +236,7 @@ def _text(run: Run, key: str, value: Any) -> str:
         return "; ".join(f"from week {e['week']}: {value_text(e['values'])}" for e in value)
     if key == "manual_weeks":
         return _manual_text(value)
-    if key == "events":
+    if key in ("events", "tiers"):
         return "; ".join(map(value_text, value))
     if key == "control.contact_floor" and value == "auto" and run.contact_floor is not None:
         return f"auto ({run.contact_floor:.3f})"

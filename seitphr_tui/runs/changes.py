@@ -11,17 +11,23 @@ from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.keys import EVENT_KINDS, flatten
 from seitphr_tui.scenario.schema import Event, Scenario
 
-_FIXED_FOR_A_RUN = ("control.feedback", "control.learning")
+_EDITABLE = ("capacity.", "control.", "vaccine.", "events")
+_FIXED_FOR_A_RUN = ("control.feedback", "control.learning", "vaccine.coverage")
+_FIXED_ONCE_GIVEN = (
+    "vaccine.efficacy_infection",
+    "vaccine.efficacy_severe",
+    "vaccine.immunity_days",
+)
 
 
 def validated_change(scenario: Scenario, week: int, values: Mapping[str, Any]) -> Change:
     """An edit of `scenario` from `week` on, with its values parsed; raises if it is not allowed."""
     keys = list(flatten(values))
     for key in keys:
-        if key in _FIXED_FOR_A_RUN or not key.startswith(("capacity.", "control.", "events")):
+        if key in _FIXED_FOR_A_RUN or not key.startswith(_EDITABLE):
             raise InputError(
-                f"{key} cannot change during a run. Edit the capacity, the events or the other "
-                "control keys, or start a new run."
+                f"{key} cannot change during a run. Edit the capacity, the events, the vaccine "
+                "or the other control keys, or start a new run."
             )
     edited = changed(scenario, values)
     if _before(week, edited.events) != _before(week, scenario.events):
@@ -29,7 +35,14 @@ def validated_change(scenario: Scenario, week: int, values: Mapping[str, Any]) -
             f"The events before week {week} have already happened. Choose week {week} or a later "
             "one, or undo first."
         )
-    parsed = flatten(edited.as_tables())
+    parsed, vaccine = flatten(edited.as_tables()), scenario.vaccine
+    if vaccine is not None and (week > vaccine.start_week or any(vaccine.coverage or ())):
+        before = flatten(scenario.as_tables())
+        if fixed := [key for key in _FIXED_ONCE_GIVEN if parsed.get(key) != before.get(key)]:
+            raise InputError(
+                f"{fixed[0]} cannot change once people are vaccinated. Undo to before the first "
+                "dose, or start a new run."
+            )
     return Change(week, {key: parsed[key] for key in keys})
 
 
@@ -46,8 +59,8 @@ def scenario_in(week: int, scenario: Scenario, changes: Iterable[Change]) -> Sce
 
 
 def _outranking_events(scenario: Scenario, change: Change) -> Scenario:
-    """An edit of the beds or tests is newer than any event up to its week, so those give way."""
-    edited = {kind: None for kind in EVENT_KINDS if f"capacity.{kind}" in change.values}
+    """An edit of a supply is newer than any event up to its week, so those give way."""
+    edited = dict.fromkeys({key.partition(".")[2] for key in change.values} & set(EVENT_KINDS))
     events = (
         msgspec.structs.replace(event, **edited) if event.week <= change.week else event
         for event in scenario.events

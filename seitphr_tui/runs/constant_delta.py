@@ -18,6 +18,7 @@ def largest_constant_delta(scenario: Scenario) -> float | None:
     """
     weeks = scenario.control.weeks
     truth, idle = Plant(scenario).truth((), weeks), Measures.none(weeks, len(scenario.disease.pi_s))
+    idle = idle if scenario.vaccine is None else truth.dosed(idle)
 
     def holds(delta: float) -> bool:
         icu = truth.simulate(idle.replaced(factors=delta * idle.factors)).icu

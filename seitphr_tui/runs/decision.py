@@ -8,6 +8,8 @@ from seitphr_tui.control.forecast import Belief, Forecast, Reason, Status
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array
 
+SAFE_WEEKS = 26
+
 
 class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
     """What was decided for a week, what came of it, and what the controller thought at the time.
@@ -34,6 +36,16 @@ class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
     forecast: Forecast | None = None  # these three only where the MPC was asked
     reason: Reason | None = None
     belief: Belief | None = None
+    doses: Array | None = None  # (G,) people a day
+    settings: Array | None = None  # the factor on each setting
+    tier: str | None = None
+    vaccinated_states: Array | None = None  # their part of `states`
+    uncapped_tests: Array | None = None  # the part of `tests` that the cap leaves out
+    infections: float = 0.0
+    daily_deaths: Array | None = None  # (7,) among the people infected on each day
+    years_lost: float | None = None
+    health_cost: float = 0.0  # the part of `cost` that is the price of those years
+    safe_to_lift: bool = False  # with no measures after it, the ICU cap holds for SAFE_WEEKS
 
     def __repr__(self) -> str:
         loads = (
@@ -43,7 +55,7 @@ class Decision(msgspec.Struct, frozen=True, eq=False, kw_only=True):
 
     @property
     def measures(self) -> Measures:
-        return Measures(factors=self.factors[None], theta=self.theta[None])
+        return Measures.of_one_week({k: getattr(self, k) for k in Measures.__struct_fields__})
 
     @property
     def icu_peak(self) -> float:
@@ -59,3 +71,11 @@ class Change(msgspec.Struct, frozen=True):
 
     week: int
     values: dict[str, Any]
+
+
+class Review(msgspec.Struct, frozen=True):
+    """What other runs showed about this one. A remedy is named by what it changes."""
+
+    held: tuple[str, ...] = ()  # the remedies that were tried, and held the caps
+    failed: tuple[str, ...] = ()
+    free_cost: float | None = None  # of the same plan with contacts free of tiers

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import msgspec
+import numpy as np
 from numpy.typing import ArrayLike
 
 from seitphr_tui.control.controller import Controller, Override
@@ -12,8 +13,8 @@ from seitphr_tui.control.forecast import Forecast, Reason, Status
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs.changes import validated_change
 from seitphr_tui.runs.decision import Decision
-from seitphr_tui.runs.manual import checked_measures
-from seitphr_tui.runs.planning import ControllerFactory, Progress, with_floor
+from seitphr_tui.runs.manual import check_supply, checked_measures
+from seitphr_tui.runs.planning import ControllerFactory, Progress
 from seitphr_tui.runs.plant import Plant
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
@@ -73,9 +74,14 @@ class ClosedLoop:
         theta: ArrayLike | None = None,
         factors: ArrayLike | None = None,
         weeks: int = 1,
+        doses: ArrayLike | None = None,
+        tier: str | None = None,
+        settings: Mapping[str, float] | None = None,
     ) -> Forecast:
         """What `override` would lead to, recovery included; with no controls, what `step` would."""
-        return self._decide(self._override(delta, theta, factors, weeks))[2]
+        contacts = {"delta": delta, "factors": factors, "tier": tier, "settings": settings}
+        manual = self._override(weeks, theta=theta, doses=doses, **contacts)
+        return self._decide(self._controllers.with_floor(self._run), manual)[2]
 
     def override(
         self,
@@ -84,20 +90,26 @@ class ClosedLoop:
         theta: ArrayLike | None = None,
         factors: ArrayLike | None = None,
         weeks: int = 1,
+        doses: ArrayLike | None = None,
+        tier: str | None = None,
+        settings: Mapping[str, float] | None = None,
     ) -> list[Decision]:
         """Live the next weeks under controls set by hand. The controller chooses those left out."""
-        manual = self._override(delta, theta, factors, weeks)
+        contacts = {"delta": delta, "factors": factors, "tier": tier, "settings": settings}
+        manual = self._override(weeks, theta=theta, doses=doses, **contacts)
         if manual is None:
-            raise InputError("An override needs delta, theta or factors. Give at least one.")
+            raise InputError(
+                "An override needs contacts, a tier, theta or doses. Give at least one."
+            )
         return [self._step(replace(manual, weeks=left)) for left in range(manual.weeks, 0, -1)]
 
     def undo(self, weeks: int = 1) -> None:
         """Take back the last weeks, or all there are. Edits stay, and return in their week."""
         kept = max(self.week - 1 - _count("weeks", weeks, 0, 2**63), 0)
-        self._go_to(replace(self._run, decisions=self._run.decisions[:kept]))
+        self._go_to(replace(self._run, decisions=self._run.decisions[:kept], review=None))
 
     def edit(self, values: Mapping[str, Any]) -> None:
-        """Change `capacity` keys, `control` keys or `events` from this week on, and record it.
+        """Change `capacity`, `control` or `vaccine` keys, or `events`, from this week on.
 
         Edits left ahead by an undo are dropped. `control.weeks` sets the length of the whole run.
         """
@@ -107,7 +119,7 @@ class ClosedLoop:
             run = run.lasting(change.values.pop("control.weeks"))
         if change.values:
             earlier = (past for past in run.changes if past.week <= self.week)
-            run = replace(run, changes=(*earlier, change))
+            run = replace(run, changes=(*earlier, change), review=None)
         self._go_to(run)
 
     def _go_to(self, run: Run) -> None:
@@ -115,12 +127,13 @@ class ClosedLoop:
         self._plant = Plant(run.current_scenario)
         self._controllers = ControllerFactory(self._plant, self._progress)
 
-    def _override(self, delta: Any, theta: Any, factors: Any, weeks: Any) -> Override | None:
+    def _override(self, weeks: Any, **controls: Any) -> Override | None:
         self._refuse_if_finished()
-        groups = len(self._run.scenario.population.groups)
-        left = self._run.scenario.control.weeks - self.week + 1
-        given = checked_measures(groups, None, delta=delta, factors=factors, theta=theta)
+        scenario, left = self._plant.scenario, self._run.scenario.control.weeks - self.week + 1
+        given = checked_measures(scenario, None, **controls)
         weeks = _count("weeks", weeks, 1, min(left, MAX_HORIZON))
+        if "doses" in given:
+            check_supply(scenario, self.week, np.tile(given["doses"], (weeks, 1)))
         return Override(given, weeks) if given else None
 
     def _refuse_if_finished(self) -> None:
@@ -132,28 +145,30 @@ class ClosedLoop:
 
     def _step(self, manual: Override | None) -> Decision:
         self._refuse_if_finished()
-        controller, status, forecast, reason = self._decide(manual)
-        run, rationed = self._run, manual is None or "theta" not in manual.given
+        run = self._controllers.with_floor(self._run)
+        controller, status, forecast, reason = self._decide(run, manual)
+        rationed = manual is None or "theta" not in manual.given
         decision = msgspec.structs.replace(
             self._plant.step(run.decisions, forecast[:1], status, rationed),
             forecast=forecast,
             reason=reason,
             belief=controller.estimate.belief(controller.briefing.model),
         )
-        run = Run(run.scenario, (*run.decisions, decision), run.changes, "mpc", run.contact_floor)
+        run = replace(run, decisions=(*run.decisions, decision), kind="mpc", review=None)
         if any(change.week == decision.week + 1 for change in run.changes):
             self._go_to(run)
         self._run = run
         return decision
 
     def _decide(
-        self, manual: Override | None
+        self, run: Run, manual: Override | None
     ) -> tuple[Controller, Status, Forecast, Reason | None]:
         with one_blas_thread():
-            self._run = with_floor(self._run, self._progress)
-            controller = self._controllers.controller(self._run, f"Planning week {self.week}")
-            earlier = [week.forecast for week in self._run.decisions[-2:] if week.forecast]
-            return controller, *controller.decide(earlier, manual)
+            controller = self._controllers.controller(run, f"Planning week {self.week}")
+            earlier = [week.forecast for week in run.decisions[-2:] if week.forecast]
+            edited = any(change.week == self.week for change in run.changes)
+            after_manual = manual is None and any(w.status == "manual" for w in run.decisions[-1:])
+            return controller, *controller.decide(earlier, manual, edited or after_manual)
 
 
 def _count(name: str, value: Any, low: int, high: int) -> int:

@@ -5,23 +5,17 @@ from dataclasses import replace
 from itertools import count
 
 from seitphr_tui.control.briefing import PastWeek
-from seitphr_tui.control.controller import Controller, automatic_floor
+from seitphr_tui.control.controller import Controller
 from seitphr_tui.control.estimation.estimator import Estimator
-from seitphr_tui.control.problem.strategy import Strategy
+from seitphr_tui.control.floors import automatic_floor
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.runs.changes import scenario_in
 from seitphr_tui.runs.plant import Plant
 from seitphr_tui.runs.run import Run
+from seitphr_tui.runs.threads import one_blas_thread
+from seitphr_tui.scenario.building import changed
 
 Progress = Callable[[str], None]
-
-
-def with_floor(run: Run, progress: Progress | None) -> Run:
-    """The run with its "auto" contact floor worked out, if its strategy needs one by now."""
-    if run.floor_in_force is not None:
-        return run
-    at_the_start = Plant(scenario_in(1, run.scenario, run.changes)).briefing(1)
-    floor = automatic_floor(at_the_start, _ticker(progress, "Finding the contact floor"))
-    return replace(run, contact_floor=floor)
 
 
 class ControllerFactory:
@@ -31,20 +25,41 @@ class ControllerFactory:
         self._plant, self._progress = plant, progress
         self._estimator = Estimator()
         self._past: list[PastWeek] = []
-        self._strategy: Strategy | None = None
+        self._measures: list[Measures] = []
+        self._floor: float | None = None
+
+    def with_floor(self, run: Run) -> Run:
+        """The run with its "auto" contact floor on record, if its strategy needs one by now."""
+        control = self._plant.scenario.control
+        if control.contact_floor != "auto":
+            return run
+        if self._floor is None:
+            self._floor = run.auto_floors.get(control.strategy)
+        if self._floor is None:
+            first = scenario_in(1, run.scenario, run.changes)
+            if first.control != control:
+                keys = {"control.strategy": control.strategy, "control.contact_floor": "auto"}
+                paper = {"control.mass_testing": True, "control.health_weight": 0}
+                first = changed(first, keys | ({} if control.info.cuts_contacts else paper))
+            plant = self._plant if first == self._plant.scenario else Plant(first)
+            with one_blas_thread():
+                self._floor = automatic_floor(plant.briefing(1), self._ticker("Finding the floor"))
+        if run.auto_floors.get(control.strategy) == run.contact_floor == self._floor:
+            return run
+        floors = {**run.auto_floors, control.strategy: self._floor}
+        return replace(run, contact_floor=self._floor, auto_floors=floors)
 
     def controller(self, run: Run, task: str) -> Controller:
         """The controller for the week after `run`, which has been through `with_floor`."""
         plant, decisions = self._plant, run.decisions
         briefing = plant.briefing(len(decisions) + 1)
-        if self._strategy is None:
-            assert run.floor_in_force is not None
-            self._strategy = Strategy(briefing.model, briefing.control, run.floor_in_force)
-        self._past += map(plant.past_week, decisions[len(self._past) :])
+        for decision in decisions[len(self._past) :]:
+            self._past.append(plant.past_week(decision))
+            self._measures.append(self._past[-1].measures)
         estimate = self._estimator.estimate(briefing, self._past, plant.feedback(decisions))
-        return Controller(briefing, self._strategy, estimate, _ticker(self._progress, task))
+        floor, tick = self._floor or 0.0, self._ticker(task)
+        return Controller(briefing, plant.strategy, floor, estimate, tick, self._measures)
 
-
-def _ticker(progress: Progress | None, task: str) -> Callable[[], None]:
-    iterations = count(1)
-    return lambda: progress(f"{task}, iteration {next(iterations)}") if progress else None
+    def _ticker(self, task: str) -> Callable[[], None]:
+        progress, iterations = self._progress, count(1)
+        return lambda: progress(f"{task}, iteration {next(iterations)}") if progress else None

@@ -11,37 +11,69 @@ import numpy as np
 from seitphr_tui.control.briefing import Briefing, PastWeek, ReportFeedback, StateFeedback
 from seitphr_tui.control.forecast import Status
 from seitphr_tui.control.problem.strategy import Strategy
-from seitphr_tui.model.caps import CAPS, TESTS
+from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, ICU, TESTS
 from seitphr_tui.model.conditions import Conditions
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model, initial_state
 from seitphr_tui.model.simulation import WEEK_WEIGHTS, Trajectory
-from seitphr_tui.runs.decision import Decision
+from seitphr_tui.runs.decision import SAFE_WEEKS, Decision
+from seitphr_tui.scenario.ladder import tiers_of
 from seitphr_tui.scenario.schema import Event, Scenario
-from seitphr_tui.scenario.timeline import by_week
 from seitphr_tui.structure import DAYS_PER_WEEK, DETECTED_CASES, UNDETECTED
+
+_QUICK_LOOK_WEEKS = 2
+_TOO_CLOSE_FOR_RK4 = 0.01
 
 
 class Plant:
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
-        self.assumed_model = Model.of(scenario)
-        self._assumed_start = initial_state(scenario, self.assumed_model)
-        self._model = self.assumed_model.with_severity(scenario.world.severity)
+        self.scenario, assumed = scenario, Model.of(scenario)
+        self.strategy = Strategy(assumed, scenario.control, tiers_of(scenario))
+        self._model = assumed.with_severity(scenario.world.severity)
         self._start = initial_state(scenario, self._model)
-        self._strategy = Strategy(self.assumed_model, scenario.control, floor=0.0)
-
-    def briefing(self, week: int) -> Briefing:
-        scenario = self.scenario
-        known = (_as_known(event, week) for event in scenario.events)
-        return Briefing(
-            week,
-            self.assumed_model,
-            self._assumed_start,
+        level = scenario.observed.contact_level
+        self._everything = Briefing(
+            1,
+            assumed,
+            initial_state(scenario, assumed),
             scenario.control,
             scenario.capacity,
-            tuple(event for event in known if event is not None),
+            scenario.events,
+            scenario.transmission,
+            scenario.start_date,
+            tiers_of(scenario),
+            1.0 if level is None else min(level, 1.0),
         )
+        weeks, everything = scenario.control.weeks + SAFE_WEEKS, self._everything
+        transmission = scenario.world.transmission * everything.transmission(weeks)
+        limits = everything.caps(weeks), everything.supply(weeks)
+        self._truth = Conditions(self._model, self._start, transmission, *limits)
+        self._lifted = Measures.none(SAFE_WEEKS, assumed.groups)
+
+    def briefing(self, week: int) -> Briefing:
+        return replace(self._everything, week=week, events=self._known_events(week))
+
+    def _known_events(self, week: int) -> tuple[Event, ...]:
+        """A surprise in supplies is seen once it happens; one in transmission has to be learnt.
+
+        An announced transmission replaces an earlier surprise. So it is given relative to what
+        the controller has had time to learn, which it goes on multiplying by.
+        """
+        control, delay = self.scenario.control, self.scenario.world.report_delay
+        lag = 0 if control.feedback == "state" else 1 + math.ceil(delay / DAYS_PER_WEEK)
+        known, level, told, learnt = [], 1.0, 1.0, 1.0
+        for event in sorted(self.scenario.events, key=lambda event: event.week):
+            factor = event.transmission
+            if factor is not None and event.announced:
+                told *= factor / (level if event.week <= week and control.learning else learnt)
+                event, learnt = msgspec.structs.replace(event, transmission=told), factor
+            elif factor is not None:
+                learnt = factor if control.learning and event.week + lag < week else learnt
+                event = msgspec.structs.replace(event, transmission=None)
+            level = factor or level
+            if event.announced or event.week <= week:
+                known.append(event)
+        return tuple(known)
 
     def past_week(self, decision: Decision) -> PastWeek:
         return PastWeek(decision.measures, self.briefing(decision.week).transmission(1))
@@ -49,48 +81,72 @@ class Plant:
     def feedback(self, decisions: Sequence[Decision]) -> StateFeedback | ReportFeedback:
         """What can be seen after these weeks."""
         if self.scenario.control.feedback == "state":
-            return StateFeedback([self._start, *(week.states[-1] for week in decisions)])
+            return StateFeedback(lambda weeks: self._state_after(decisions[:weeks]))
         reports = np.concatenate([np.empty((0, 2)), *(week.reports for week in decisions)])
         arrived = max(len(reports) - self.scenario.world.report_delay, 0)
         return ReportFeedback(reports[:arrived].copy())
 
+    def _state_after(self, decisions: Sequence[Decision]) -> Array:
+        if not decisions:
+            return self._start
+        everyone, vaccinated = decisions[-1].states[-1], decisions[-1].vaccinated_states
+        if self._model.vaccine is None:
+            return np.asarray(everyone)
+        dosed = 0 * everyone if vaccinated is None else vaccinated[-1]
+        return np.vstack([np.maximum(everyone - dosed, 0), dosed])
+
     def truth(self, decisions: Sequence[Decision], weeks: int) -> Conditions:
         """The weeks after `decisions`, as they will really be."""
-        scenario, week = self.scenario, len(decisions) + 1
-        events = np.array(by_week("transmission", 1.0, scenario.events, week, weeks))
-        caps = replace(self.briefing(week), events=scenario.events).caps(weeks)
-        state = decisions[-1].states[-1] if decisions else self._start
-        return Conditions(self._model, state, scenario.world.transmission * events, caps)
+        return self._truth.part(len(decisions), weeks, self._state_after(decisions))
 
     def step(
         self, decisions: Sequence[Decision], measures: Measures, status: Status, rationed: bool
     ) -> Decision:
         """Live the week after `decisions`. `rationed` mass tests give way to symptomatic cases."""
-        scenario, model, week = self.scenario, self._model, len(decisions) + 1
-        truth = self.truth(decisions, 1)
-        lived = truth.simulate(measures)
-        if rationed and lived.tests.max() > truth.caps[TESTS].item():
+        model, week, truth = self._model, len(decisions) + 1, self.truth(decisions, 1)
+        if model.vaccine is not None:
+            measures = truth.dosed(measures)
+        lived = truth.simulate(measures, count_infections=True)
+        if rationed and model.size * lived.loads[TESTS].max() > truth.caps[TESTS, 0]:
             measures = truth.rationed(measures)
-            lived = truth.simulate(measures)
+            lived = truth.simulate(measures, count_infections=True)
         r_ngm, r_ngm_lifted = truth.r_ngm(measures, lived).ravel().tolist()
-        fields: dict[str, Any] = {name: each[0].copy() for name, each in measures.arrays().items()}
-        for cap, load, (limit,) in zip(CAPS, lived.loads, truth.caps.tolist(), strict=True):
-            fields[cap.name] = model.size * load[0]
-            fields[cap.field] = limit if math.isfinite(limit) else None
-        undetected = WEEK_WEIGHTS @ model.by_group(UNDETECTED, lived.states) / DAYS_PER_WEEK
+        states, tier_before = lived.states, decisions[-1].tier if decisions else None
+        undetected = WEEK_WEIGHTS @ model.by_group(UNDETECTED, states) / DAYS_PER_WEEK
         return Decision(
-            **fields,
+            **{name: weekly[0] for name, weekly in measures.fields().items()},
+            **_loads_and_caps(truth, lived),
+            **_toll(lived),
             week=week,
             status=status,
-            strategy=scenario.control.strategy,
+            strategy=self.scenario.control.strategy,
             delta=float(model.mean_factor(measures.factors[0])),
-            cost=self._strategy.cost(self._strategy.controls(measures), lived.loads),
-            states=lived.states,
+            cost=self.strategy.cost(measures, lived.loads, tier_before),
+            health_cost=self.strategy.health_cost(lived.loads),
+            states=model.merged(states),
+            vaccinated_states=None if model.vaccine is None else states[:, model.groups :],
             mass_tests=measures.theta[0] * undetected,
             r_ngm=r_ngm,
             r_ngm_lifted=r_ngm_lifted,
             reports=self._reports(week, lived),
+            safe_to_lift=self.safe_to_lift(week, states[-1]),
         )
+
+    def safe_to_lift(self, weeks_done: int, state: Array) -> bool:
+        """Whether the ICU cap would hold from here with no measures, and no further doses."""
+        for weeks, integrator in (
+            (_QUICK_LOOK_WEEKS, "rk4"),
+            (SAFE_WEEKS, "rk4"),
+            (SAFE_WEEKS, "rk45"),
+        ):
+            after = self._truth.part(weeks_done, weeks, state)
+            icu = after.simulate(self._lifted[:weeks], integrator).icu  # type: ignore[arg-type]
+            usage = float((icu / after.caps[ICU, :, None]).max())
+            if usage > 1 + _TOO_CLOSE_FOR_RK4 or (
+                weeks == SAFE_WEEKS and usage < 1 - _TOO_CLOSE_FOR_RK4
+            ):
+                break
+        return usage <= 1 + CAP_TOLERANCE
 
     def _reports(self, week: int, lived: Trajectory) -> Array:
         """Unbiased log-normal errors, seeded by week so that undo and resume meet them again."""
@@ -105,8 +161,22 @@ class Plant:
         )
 
 
-def _as_known(event: Event, week: int) -> Event | None:
-    """A surprise in beds or tests is seen once it happens; one in transmission never is."""
-    if event.announced:
-        return event
-    return None if event.week > week else msgspec.structs.replace(event, transmission=None)
+def _loads_and_caps(truth: Conditions, lived: Trajectory) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for cap, load, (limit,) in zip(CAPS, lived.loads, truth.caps.tolist(), strict=False):
+        fields[cap.name] = truth.model.size * load[0]
+        fields[cap.field] = limit if math.isfinite(limit) else None
+    if (uncapped := lived.uncapped_tests) is not None:
+        fields |= {"tests": lived.tests[0], "uncapped_tests": uncapped[0]}
+    return fields
+
+
+def _toll(lived: Trajectory) -> dict[str, Any]:
+    """Deaths are booked at infection, so that no plan can hide them beyond its horizon."""
+    model, infections = lived.model, lived.infections
+    fields: dict[str, Any] = {"infections": float(infections.sum())}
+    if model.fatality is not None:
+        fields["daily_deaths"] = infections @ model.fatality
+    if model.years_per_case is not None:
+        fields["years_lost"] = float((infections @ model.years_per_case).sum())
+    return fields

@@ -1,16 +1,17 @@
 """The record of a run, finished or not."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 
-from seitphr_tui.control.forecast import daily
+from seitphr_tui.control.forecast import Breach, daily
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Model, initial_state
 from seitphr_tui.runs.changes import scenario_in
-from seitphr_tui.runs.decision import Change, Decision
+from seitphr_tui.runs.decision import Change, Decision, Review
 from seitphr_tui.runs.summary import Summary, summarise
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.schema import Scenario
@@ -26,7 +27,9 @@ class Record:
     decisions: tuple[Decision, ...] = ()
     changes: tuple[Change, ...] = ()
     kind: Kind = "mpc"
-    contact_floor: float | None = None  # what "auto" came to for `age`, once it was needed
+    contact_floor: float | None = None  # what "auto" came to, once it was needed
+    auto_floors: Mapping[str, float] = field(default_factory=dict)  # the same, by strategy
+    review: Review | None = None
 
     def __repr__(self) -> str:
         weeks = f"{len(self.decisions)} of {self.scenario.control.weeks} weeks"
@@ -43,7 +46,23 @@ class Record:
     @cached_property
     def current_scenario(self) -> Scenario:
         """The assumptions for the next week: the scenario with the edits so far."""
-        return scenario_in(len(self.decisions) + 1, self.scenario, self.changes)
+        return self.scenario_in(len(self.decisions) + 1)
+
+    def scenario_in(self, week: int) -> Scenario:
+        return scenario_in(week, self.scenario, self.changes)
+
+    @property
+    def breaches_so_far(self) -> tuple[Breach, ...]:
+        """The caps that broke; or else those that the last plan could not hold."""
+        plan = self.decisions[-1].forecast if self.decisions else None
+        return self.summary.breaches or (plan.breaches if plan else ())
+
+    @property
+    def needs_review(self) -> bool:
+        """Whether running it again could show a remedy for a broken cap, or the price of tiers."""
+        if self.review or self.kind == "simulation" or not self.decisions:
+            return False
+        return bool(self.breaches_so_far) or self.current_scenario.control.info.in_tiers
 
     @property
     def floor_in_force(self) -> float | None:
@@ -51,7 +70,7 @@ class Record:
         control = self.current_scenario.control
         if control.contact_floor != "auto":
             return control.contact_floor
-        return self.contact_floor if control.info.by_pair else 0.0
+        return self.auto_floors.get(control.strategy)
 
     def lasting(self, weeks: object) -> Self:
         """The same record, as the start of a run of `weeks` weeks."""
@@ -61,7 +80,7 @@ class Record:
                 f"The run already has {len(self.decisions)} weeks, so it cannot be cut to "
                 f"{scenario.control.weeks}. Ask for at least {len(self.decisions)}."
             )
-        return replace(self, scenario=scenario)
+        return replace(self, scenario=scenario, review=None)
 
     @cached_property
     def people(self) -> Array:
@@ -71,8 +90,26 @@ class Record:
             states = np.concatenate([*weeks, self.decisions[-1].states[-1:]])
         else:
             model = Model.of(self.scenario).with_severity(self.scenario.world.severity)
-            states = initial_state(self.scenario, model)[None]
+            states = model.merged(initial_state(self.scenario, model))[None]
         return np.asarray(self.scenario.population.size * states)
+
+    @cached_property
+    def vaccinated(self) -> Array | None:
+        """(days, groups): the vaccinated, from day 0. None with no vaccine."""
+        if all(week.vaccinated_states is None for week in self.decisions):
+            return None
+        weeks = [
+            0 * week.states if week.vaccinated_states is None else week.vaccinated_states
+            for week in self.decisions
+        ]
+        states = np.concatenate([*(week[:-1] for week in weeks), weeks[-1][-1:]])
+        return np.asarray(self.scenario.population.size * states.sum(axis=-1))
+
+    @cached_property
+    def deaths(self) -> Array | None:
+        """Deaths so far, from day 0, booked on the day of infection. None with no fatalities."""
+        weeks = [week.daily_deaths for week in self.decisions if week.daily_deaths is not None]
+        return np.cumsum(np.concatenate([[0.0], *weeks])) if weeks else None
 
     @cached_property
     def icu(self) -> Array:

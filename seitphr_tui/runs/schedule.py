@@ -1,7 +1,9 @@
 """Weekly controls from a table: a run's own weeks.csv, or one typed in a spreadsheet."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +18,9 @@ from seitphr_tui.tables.table import Table, listed
 
 _WEEK = r"weeks?|from week|week (no|nr|number)|woche|semaine"
 _DELTA = r"delta|δ|contact (factor|level)"
-_THETA = re.compile(r"(?:theta|θ) ?(.*)")
+_TIER = r"tier|tier name"
+_THETA, _DOSES = ("theta", "theta|θ"), ("doses", "doses")
 _BETA = re.compile(r"(?:beta|β) ?(\d{1,3}) (\d{1,3})")
-_CONTROL = f"{_DELTA}|{_THETA.pattern}|{_BETA.pattern}"
 _WEEK_RANGE = re.compile(r"(\d{1,6}) ?(?:-|–|to) ?(\d{1,6})")
 _RESULTS = r"icu peak|tests peak|r ngm|r ngm lifted|status|cost|icu cap|date"
 _ROUNDING = 0.005  # a spreadsheet may have saved fewer digits
@@ -28,26 +30,29 @@ _ROUNDING = 0.005  # a spreadsheet may have saved fewer digits
 class Schedule:
     first_weeks: list[int]
     last_weeks: list[int | None]  # None: until the next row
-    factors: Array  # (rows, G, G)
-    theta: Array  # (rows, G)
+    controls: dict[str, Any]  # keywords of `simulate`, each with an entry per row
+    strategy: str | None  # the one that could have chosen them, if `uniform` could not
 
     @property
     def last_week(self) -> int:
         return self.last_weeks[-1] or self.first_weeks[-1]
 
-    @property
-    def by_age(self) -> bool:
-        return bool(np.ptp(self.factors, axis=(1, 2)).max() > 0)
-
-    def weekly(self, weeks: int) -> tuple[Array, Array]:
-        """Contact factors and θ for each week. A week that no row covers has no measures."""
-        factors = np.ones((weeks, *self.factors.shape[1:]))
-        theta = np.zeros((weeks, self.theta.shape[1]))
+    def weekly(self, weeks: int) -> dict[str, Any]:
+        """The keywords of `simulate`. A week that no row covers has no measures."""
+        row_of = np.full(weeks, -1)
         ends = [*(week - 1 for week in self.first_weeks[1:]), weeks]
         for row, first in enumerate(self.first_weeks):
-            span = slice(first - 1, self.last_weeks[row] or ends[row])
-            factors[span], theta[span] = self.factors[row], self.theta[row]
-        return factors, theta
+            row_of[first - 1 : self.last_weeks[row] or ends[row]] = row
+
+        def spread(name: str, rows: Any) -> Any:
+            if name == "tier":
+                return [[*rows, None][row] for row in row_of]
+            if isinstance(rows, dict):
+                return {setting: spread(name, each) for setting, each in rows.items()}
+            neutral = np.full_like(rows[:1], name in ("factors", "settings"))
+            return np.concatenate([rows, neutral])[row_of]
+
+        return {name: spread(name, rows) for name, rows in self.controls.items()}
 
 
 def is_a_runs_record(table: Table) -> bool:
@@ -56,54 +61,105 @@ def is_a_runs_record(table: Table) -> bool:
 
 
 def schedule_in(table: Table, scenario: Scenario) -> Schedule:
-    deltas, thetas = table.named(_DELTA), _theta_columns(table, scenario)
+    deltas, tiers, model = table.named(_DELTA), table.named(_TIER), Model.of(scenario)
+    thetas, doses = (_group_columns(table, scenario, *kind) for kind in (_THETA, _DOSES))
     betas = [at for at, name in enumerate(table.names) if _BETA.fullmatch(plain(name))]
-    if not (deltas or thetas or betas):
+    settings = _setting_columns(table, scenario)
+    controls = {*deltas, *tiers, *thetas, *doses, *betas, *settings}
+    if not controls:
         raise table.error(
             f"none of its columns is a control ({listed(table.names)}). Give it a header row such "
-            "as week,delta or week,delta,theta_1."
+            "as week,delta or week,delta,theta_1 or week,tier."
         )
-    for found in (deltas, table.named(_WEEK)):
+    for found in (deltas, tiers, table.named(_WEEK)):
         if len(found) > 1:
             raise table.error(f"{listed(table.names[at] for at in found)} say the same. Keep one.")
-    used = {*deltas, *thetas, *betas, *table.named(_WEEK), *table.named(_RESULTS), *table.chosen}
+    used = {*controls, *table.named(_WEEK), *table.named(_RESULTS), *table.chosen}
     if unused := [name for at, name in enumerate(table.names) if at not in used]:
         table.notes.append(f"Passed over the columns {listed(unused)}: they are not controls.")
+    if not is_a_runs_record(table) and sum(map(bool, (tiers, settings, deltas or betas))) > 1:
+        raise table.error(
+            "it gives contacts in two ways. Keep only the tier, the factors or delta."
+        )
 
-    table, spans = _in_week_order(table, scenario)
-    model = Model.of(scenario)
+    table, spans = _in_week_order(table, scenario, controls)
+    given, strategy = _contacts(table, model, tiers, settings, deltas, betas)
+    for name, columns, most in (("theta", thetas, MAX_THETA), ("doses", doses, model.size)):
+        if columns:
+            given[name] = np.zeros((len(table.rows), model.groups))
+        for at, groups in columns.items():
+            given[name][:, groups] = _control(table, at, 0.0, most)[:, None]
+    return Schedule([first for first, _ in spans], [last for _, last in spans], given, strategy)
+
+
+def _contacts(
+    table: Table,
+    model: Model,
+    tiers: list[int],
+    settings: dict[int, str],
+    deltas: list[int],
+    betas: list[int],
+) -> tuple[dict[str, Any], str | None]:
+    """A run's own table gives them in several ways. The first that covers every week is taken."""
+
+    def covers(columns: Iterable[int]) -> bool:
+        return not is_a_runs_record(table) or all(r.cells[at] for r in table.rows for at in columns)
+
+    if tiers and covers(tiers):
+        names: list[str | None] = [None]
+        for row in table.rows:
+            names.append(row.cells[tiers[0]] or names[-1])
+        return {"tier": names[1:]}, "tiers"
+    if settings and covers(settings):
+        levels = {name: _control(table, at, 1.0, 1.0) for at, name in settings.items()}
+        if not deltas or np.ptp(list(levels.values()), axis=0).any():
+            return {"settings": levels}, "settings"
     delta = _control(table, deltas[0], 1.0, 1.0) if deltas else None
-    theta = np.zeros((len(table.rows), model.groups))
-    for at, groups in thetas.items():
-        theta[:, groups] = _control(table, at, 0.0, MAX_THETA)[:, None]
     factors = np.ones((len(table.rows), model.groups, model.groups))
     if delta is not None:
         factors *= delta[:, None, None]
     if betas:
         factors = _factors(table, betas, model, factors, delta)
-    return Schedule([first for first, _ in spans], [last for _, last in spans], factors, theta)
+    return {"factors": factors}, "age" if np.ptp(factors, axis=(1, 2)).any() else None
 
 
-def _theta_columns(table: Table, scenario: Scenario) -> dict[int, list[int]]:
-    """The groups that each column tests: all, or one by its number or its name."""
+def _group_columns(
+    table: Table, scenario: Scenario, stem: str, pattern: str
+) -> dict[int, list[int]]:
+    """The groups that each column is for: one by its number or its name, or all for a plain θ."""
     names = scenario.population.groups
     known = {plain(name): [at] for at, name in enumerate(names)}
-    known |= {str(at + 1): [at] for at in range(len(names))} | {"": list(range(len(names)))}
+    known |= {str(at + 1): [at] for at in range(len(names))}
+    known |= {"": list(range(len(names)))} if stem == _THETA[0] or len(names) == 1 else {}
     columns: dict[int, list[int]] = {}
     for at, name in enumerate(table.names):
-        if match := _THETA.fullmatch(plain(name)):
+        if match := re.fullmatch(f"(?:{pattern}) ?(.*)", plain(name)):
             if match[1] not in known:
                 raise table.error(
                     f"{table.label(at)} is for no group of this scenario, which has {len(names)}. "
-                    f"Use theta_1 to theta_{len(names)}, or name the right scenario."
+                    f"Use {stem}_1 to {stem}_{len(names)}, or name the right scenario."
                 )
             if any(set(known[match[1]]) & set(groups) for groups in columns.values()):
-                raise table.error(f"{table.label(at)} sets a group's θ a second time. Keep one.")
+                raise table.error(f"{table.label(at)} sets a group a second time. Keep one.")
             columns[at] = known[match[1]]
     return columns
 
 
-def _in_week_order(table: Table, scenario: Scenario) -> tuple[Table, list[tuple[int, int | None]]]:
+def _setting_columns(table: Table, scenario: Scenario) -> dict[int, str]:
+    names = scenario.transmission.settings or {}
+    known = {plain(f"{stem}{name}"): name for name in names for stem in ("", "factor_")}
+    for at, name in enumerate(map(plain, table.names)):
+        if name.startswith("factor ") and name not in known and not is_a_runs_record(table):
+            raise table.error(
+                f"{table.label(at)} is for no setting of this scenario, which has "
+                f"{listed(names) or 'none'}. Rename it, or name the right scenario."
+            )
+    return {at: known[plain(name)] for at, name in enumerate(table.names) if plain(name) in known}
+
+
+def _in_week_order(
+    table: Table, scenario: Scenario, controls: set[int]
+) -> tuple[Table, list[tuple[int, int | None]]]:
     spans: list[tuple[int, int | None]]
     dated = [at for at in table.columns if table.kind(at) == Kind.DATE]
     if weeks := table.named(_WEEK):
@@ -112,7 +168,7 @@ def _in_week_order(table: Table, scenario: Scenario) -> tuple[Table, list[tuple[
         spans = [_span(table, at, weeks[0]) for at in range(len(table.rows))]
     elif dated:
         spans = [(week, None) for week in _weeks_of_dates(table, dated[0], scenario)]
-    elif len(table.names) > 1 and 0 not in table.named(_CONTROL):
+    elif len(table.names) > 1 and 0 not in controls:
         raise table.error(f"it has no column of weeks ({listed(table.names)}). Name one `week`.")
     else:
         spans = [(week, None) for week in range(1, len(table.rows) + 1)]

@@ -1,5 +1,6 @@
 """Whole runs in one call: closed loop, open loop, or under given controls."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from numpy.typing import ArrayLike
@@ -8,8 +9,8 @@ from seitphr_tui.control.forecast import Status
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.loop import ClosedLoop
-from seitphr_tui.runs.manual import checked_measures
-from seitphr_tui.runs.planning import ControllerFactory, Progress, with_floor
+from seitphr_tui.runs.manual import check_supply, checked_measures
+from seitphr_tui.runs.planning import ControllerFactory, Progress
 from seitphr_tui.runs.plant import Plant
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
@@ -47,8 +48,8 @@ def solve_open_loop(scenario: Scenario, *, progress: Progress | None = None) -> 
     """
     weeks = open_loop_weeks(checked_scenario(scenario))
     with one_blas_thread():
-        run = with_floor(Run(scenario), progress)
         controllers = ControllerFactory(Plant(scenario), progress)
+        run = controllers.with_floor(Run(scenario))
         status, plan = controllers.controller(run, f"Planning {weeks} weeks").plan_open_loop(weeks)
     return replace(run, decisions=_follow(scenario, plan, status, rationed=True), kind="open_loop")
 
@@ -59,6 +60,9 @@ def simulate(
     delta: ArrayLike | None = None,
     theta: ArrayLike | None = None,
     factors: ArrayLike | None = None,
+    doses: ArrayLike | None = None,
+    tier: str | Sequence[str] | None = None,
+    settings: Mapping[str, ArrayLike] | None = None,
 ) -> Run:
     """Follow given controls, with no controller; with none given, take no measures.
 
@@ -76,7 +80,10 @@ def simulate(
         [False, True]
     """
     groups, weeks = len(checked_scenario(scenario).population.groups), scenario.control.weeks
-    given = checked_measures(groups, weeks, delta=delta, factors=factors, theta=theta)
+    contacts = {"delta": delta, "factors": factors, "tier": tier, "settings": settings}
+    given = checked_measures(scenario, weeks, theta=theta, doses=doses, **contacts)
+    if "doses" in given:
+        check_supply(scenario, 1, given["doses"])
     measures = Measures.none(weeks, groups).replaced(**given)
     return Run(scenario, _follow(scenario, measures, "manual", rationed=False), kind="simulation")
 

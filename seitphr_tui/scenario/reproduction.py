@@ -22,37 +22,45 @@ _TRANSITIONS = ((_SOURCES - _TARGETS)[:, :, None] * _SOURCES[:, None, :]).reshap
 _INFECTIOUS = np.isin(_INFECTED, named("infectious")).astype(float)
 
 
-def parameter_table(disease: Disease) -> Array:
+def parameter_table(disease: Disease, imports: float = 0.0) -> Array:
     """(groups, PARAMETERS). The courses are scaled to sum to 1, and what varies in a run is 1."""
     table = np.ones((len(disease.pi_s), len(PARAMETERS)))
+    others = {FORCE: 1, THETA: 1, "susceptibility": 1, "imports": imports}
+    others["waning"] = 1 / (disease.immunity_days or np.inf)
     for name, column in PARAMETERS.items():
-        if name not in (FORCE, THETA):
-            table[:, column] = getattr(disease, name)
+        table[:, column] = others[name] if name in others else getattr(disease, name)
     table[:, : len(COURSES)] /= table[:, : len(COURSES)].sum(axis=1, keepdims=True)
     return table
 
 
 def flow_rates(parameters: Array) -> Array:
-    """(groups, FLOWS): the constant part of each flow's rate."""
+    """(rows, FLOWS): the constant part of each flow's rate."""
     return np.asarray(np.where(_USES, parameters[:, None, :], 1.0).prod(axis=2))
 
 
 def days_infected(rates: Array, theta: Array) -> Array:
-    """(..., groups, infected compartments): the days that a new case will spend in each."""
+    """(..., rows, infected compartments): the days that a new case will spend in each."""
     flows = rates * np.where(_BY_THETA, theta[..., None], 1.0)
     transitions = (flows @ _TRANSITIONS).reshape(*theta.shape, len(_INFECTED), -1)
     return np.asarray(np.linalg.solve(transitions, _TARGETS[_INFECTION]))
 
 
+def infectious_days(rates: Array, theta: Array) -> Array:
+    """(..., rows): the days for which a new case is infectious."""
+    return np.asarray(days_infected(rates, theta) @ _INFECTIOUS)
+
+
 def r_ngm(rates: Array, beta: Array, susceptible: Array, theta: Array) -> Array:
     """The spectral radius of the next-generation matrix, over any leading axes.
 
-    Only one compartment receives new infections, so F·V⁻¹ has the non-zero eigenvalues of
-    S_i β_ij D_j, with D_j the days for which a case of group j is infectious.
+    Only one compartment receives new infections, and both strata of a group mix alike. So F·V⁻¹
+    has the non-zero eigenvalues of β_ij W_j, where W_j sums over the strata of group j the
+    susceptible, times their susceptibility, times the days for which a case is infectious.
     """
-    infectious_days = days_infected(rates, theta) @ _INFECTIOUS
-    matrix = susceptible[..., :, None] * beta * infectious_days[..., None, :]
-    return np.asarray(np.abs(np.linalg.eigvals(matrix)).max(axis=-1))
+    strata = len(rates) // beta.shape[-1]
+    weights = susceptible * rates[:, _INFECTION] * infectious_days(rates, np.tile(theta, strata))
+    weights = weights.reshape(*weights.shape[:-1], strata, -1).sum(axis=-2, keepdims=True)
+    return np.asarray(np.abs(np.linalg.eigvals(beta * weights)).max(axis=-1))
 
 
 def basic_reproduction_number(disease: Disease, beta: object, shares: object) -> float:

@@ -15,11 +15,13 @@ from seitphr_tui.scenario.strategies import STRATEGIES, StrategyInfo
 from seitphr_tui.scenario.values import (
     Parser,
     array,
+    by_name,
     choice,
     day,
     flag,
     fraction_or_auto,
     number,
+    number_or,
     text,
     whole,
 )
@@ -39,8 +41,9 @@ class Key:
         return self.parse(value)
 
 
-def by_group(entry: Parser, meaning: str) -> Key:
-    return Key(array(entry, limits.MAX_GROUPS), meaning, by_group=True)
+def by_group(entry: Parser, meaning: str, or_one_for_all: bool = False) -> Key:
+    each = array(entry, limits.MAX_GROUPS)
+    return Key(number_or(entry, each) if or_one_for_all else each, meaning, by_group=True)
 
 
 def _rate(meaning: str) -> Key:
@@ -53,6 +56,14 @@ _supply = number(0, 100 * limits.MAX_POPULATION)
 _fraction = number(0, 1)
 _factor = number(0.1, 10)
 _matrix = array(array(number(0, 1e6), limits.MAX_GROUPS), limits.MAX_GROUPS, "row")
+_days = number(1, 1e6)
+_week = whole(1, limits.MAX_WEEKS + limits.MAX_LOOKAHEAD)
+_uptake = number(0, limits.MAX_UPTAKE)
+_cost = number(0, 1e6)
+
+
+def _by_setting(entry: Parser, example: str) -> Parser:
+    return by_name(entry, limits.MAX_SETTINGS, f"{{school = {example}}}")
 
 
 class Population(msgspec.Struct, frozen=True):
@@ -64,6 +75,12 @@ class Population(msgspec.Struct, frozen=True):
 class Transmission(msgspec.Struct, frozen=True):
     # Already rescaled, if the file gave r0.
     beta: Annotated[Matrix, Key(_matrix, "Rate a day at which a column's group infects a row's")]
+    settings: Annotated[
+        dict[str, Matrix] | None, Key(_by_setting(_matrix, "[[…]]"), "The same, by setting")
+    ] = None
+    imports: Annotated[float, Key(people, "People a day infected from outside")] = 0.0
+    seasonality: Annotated[float, Key(number(0, 0.9), "Seasonal swing of transmission")] = 0.0
+    peak_day: Annotated[float, Key(number(0, 366), "Day of the year on which it peaks")] = 15.0
 
 
 class Disease(msgspec.Struct, frozen=True):
@@ -78,11 +95,40 @@ class Disease(msgspec.Struct, frozen=True):
     tau_o: Annotated[float, _rate("from test to isolation, other cases")]
     rho: Annotated[float, _rate("from isolation to intensive care")]
     sigma: Annotated[float, _rate("of leaving intensive care")]
+    fatality: Annotated[Vector | None, by_group(_fraction, "Deaths per infection")] = None
+    years_lost: Annotated[Vector | None, by_group(number(0, 130), "Years lost per death")] = None
+    immunity_days: Annotated[float | None, Key(_days, "Days of immunity after infection")] = None
 
 
 class Capacity(msgspec.Struct, frozen=True):
     icu_beds: Annotated[float, Key(_beds, "ICU beds for the epidemic")]
-    tests_per_week: Annotated[float, Key(_supply, "Tests a week")]
+    # One of these two is given.
+    tests_per_week: Annotated[float | None, Key(_supply, "Tests a week")] = None
+    mass_tests_per_week: Annotated[float | None, Key(_supply, "Mass tests a week")] = None
+
+    @property
+    def test_budget(self) -> float:
+        """A week's tests, by whichever key gives them."""
+        return self.tests_per_week or self.mass_tests_per_week or 0.0
+
+
+class Vaccine(msgspec.Struct, frozen=True, kw_only=True):
+    start_week: Annotated[int, Key(_week, "First week with doses")] = 1
+    doses_per_week: Annotated[float, Key(_supply, "Doses a week")] = 0.0
+    efficacy_infection: Annotated[float, Key(_fraction, "Protection from infection")] = 0.0
+    efficacy_severe: Annotated[
+        float, Key(_fraction, "Protection of the infected from intensive care and death")
+    ] = 0.0
+    uptake: Annotated[
+        Vector, by_group(_uptake, "Share who accept the vaccine", or_one_for_all=True)
+    ]
+    immunity_days: Annotated[float | None, Key(_days, "Days for which a dose protects")] = None
+    coverage: Annotated[
+        Vector | None, by_group(_fraction, "Share vaccinated on the first day", or_one_for_all=True)
+    ] = None
+    priority: Annotated[
+        tuple[str, ...], Key(array(text, limits.MAX_GROUPS), "Order in which groups get doses")
+    ] = ()
 
 
 class Initial(msgspec.Struct, frozen=True):
@@ -113,6 +159,21 @@ class Control(msgspec.Struct, frozen=True):
     ] = "state"
     learning: Annotated[bool, Key(flag, "Whether the controller corrects its model")] = True
     caution: Annotated[float, Key(number(0, 10), "Margin kept against uncertainty")] = 3.0
+    max_change: Annotated[
+        float, Key(number(0.001, 1), "Most that a contact factor may move in a week")
+    ] = 1.0
+    health_weight: Annotated[
+        float, Key(number(0, limits.MAX_HEALTH_WEIGHT), "Days of lockdown worth one day of life")
+    ] = 0.0
+    setting_floors: Annotated[
+        dict[str, float] | None, Key(_by_setting(_fraction, "0.5"), "Lowest factor, by setting")
+    ] = None
+    setting_costs: Annotated[
+        dict[str, float] | None,
+        Key(_by_setting(number(1e-6, 1e6), "0.4"), "Cost of a day with a setting closed"),
+    ] = None
+    min_weeks: Annotated[int, Key(whole(1, limits.MAX_WEEKS_IN_TIER), "Fewest weeks in a tier")] = 3
+    change_cost: Annotated[float, Key(_cost, "Cost of a change of tier")] = 0.0
 
     @property
     def info(self) -> StrategyInfo:
@@ -134,11 +195,22 @@ class World(msgspec.Struct, frozen=True):
 
 
 class Event(msgspec.Struct, frozen=True):
-    week: Annotated[int, Key(whole(1, limits.MAX_WEEKS + limits.MAX_LOOKAHEAD), "From week")]
+    week: Annotated[int, Key(_week, "From week")]
     icu_beds: Annotated[float | None, Key(_beds, "ICU beds")] = None
     tests_per_week: Annotated[float | None, Key(_supply, "Tests a week")] = None
     transmission: Annotated[float | None, Key(_factor, "Factor on transmission")] = None
     announced: Annotated[bool, Key(flag, "Whether the controller sees it coming")] = False
+    mass_tests_per_week: Annotated[float | None, Key(_supply, "Mass tests a week")] = None
+    doses_per_week: Annotated[float | None, Key(_supply, "Doses a week")] = None
+
+
+class Tier(msgspec.Struct, frozen=True):
+    name: Annotated[str, Key(text, "Name")]
+    contacts: Annotated[
+        float | dict[str, float],
+        Key(number_or(_fraction, _by_setting(_fraction, "0.5")), "Contact factor, or by setting"),
+    ] = 1.0
+    cost: Annotated[float | None, Key(_cost, "Cost of a day")] = None
 
 
 class Observed(msgspec.Struct, frozen=True):
@@ -185,6 +257,8 @@ class Scenario(msgspec.Struct, frozen=True, kw_only=True):
     world: World = World()
     events: tuple[Event, ...] = ()
     observed: Observed = Observed()
+    vaccine: Vaccine | None = None
+    tiers: tuple[Tier, ...] = ()
 
     def __repr__(self) -> str:
         people = f"{self.population.size:,.0f} people, {self.capacity.icu_beds:,.0f} ICU beds"

@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import date, datetime
 from numbers import Real
@@ -124,3 +124,25 @@ def fraction_or_auto(value: Any) -> float | str:
         return number(0, 1)(value)
     except InputError:
         raise InputError(f'must be "auto" or a number from 0 to 1, not {quoted(value)}') from None
+
+
+def by_name(entry: Parser, longest: int, example: str) -> Parser:
+    def parse(value: Any) -> dict[str, Any]:
+        if not isinstance(value, Mapping) or not value:
+            raise InputError(f"must be a table such as {example}, not {quoted(value)}")
+        if len(value) > longest:
+            raise InputError(f"has {len(value):,} names, past the limit of {longest}. Merge some")
+        parsed = {}
+        for name, item in value.items():
+            try:
+                parsed[text(name)] = entry(item)
+            except InputError as error:
+                raise InputError(f"entry {quoted(name)} {error}") from None
+        return parsed
+
+    return parse
+
+
+def number_or(single: Parser, several: Parser) -> Parser:
+    """One number, or else a list or a table."""
+    return lambda value: (single if isinstance(value, Real | str) else several)(value)

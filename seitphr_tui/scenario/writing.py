@@ -1,19 +1,28 @@
 """A scenario as a commented TOML file with every value written out."""
 
 import textwrap
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import tomlkit
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.limits import FORMAT, MAX_FILE_BYTES
-from seitphr_tui.scenario.schema import Control, Observed, Scenario, World
+from seitphr_tui.scenario.schema import Control, Observed, Scenario, Transmission, World
 
 _WIDTH = 100
 _INDENT = "    "
 _LONGEST_DAYS = 1000
-_RARELY_SET = ("integrator", "feedback", "learning", "caution")
+# Other keys of these tables are left out while they have their default, and no remark.
+_ALWAYS_WRITTEN = {
+    "strategy",
+    "horizon",
+    "lookahead",
+    "weeks",
+    "kappa",
+    "contact_floor",
+    "mass_testing",
+}
 
 _MEANINGS = {
     "transmission.beta": "beta[i][j]: the rate a day at which group j infects group i, with no "
@@ -37,10 +46,16 @@ def scenario_text(scenario: Scenario, command: Iterable[str], remarks: Mapping[s
         del tables["observed"]
     if "state" in tables["initial"]:
         tables["initial"] = tables["initial"]["state"]
-    for key in _RARELY_SET:
-        if tables["control"][key] == getattr(Control(), key):
-            del tables["control"][key]
-    events = tables.pop("events")
+    for name, usual in (("control", Control()), ("transmission", Transmission(()))):
+        for key in set(tables[name]) - _ALWAYS_WRITTEN - {k.partition(".")[2] for k in remarks}:
+            if tables[name][key] == getattr(usual, key):
+                del tables[name][key]
+    if settings := tables["transmission"].pop("settings", None):
+        del tables["transmission"]["beta"]
+        tables = dict(_inserted(tables, "transmission", "transmission.settings", settings))
+    if scenario.vaccine and not scenario.vaccine.priority:
+        del tables["vaccine"]["priority"]
+    lists = {name: tables.pop(name) for name in ("tiers", "events")}
     comments = {**_MEANINGS, **remarks}
 
     lines = [
@@ -57,12 +72,21 @@ def scenario_text(scenario: Scenario, command: Iterable[str], remarks: Mapping[s
         lines += ["", f"[{title}]", *_comment(comments.get(name))]
         for key, value in table.items():
             lines += [*_comment(comments.get(f"{name}.{key}")), *_assignment(key, value)]
-    for event in events:
-        lines += ["", "[[events]]", *(f"{key} = {_value(value)}" for key, value in event.items())]
+    for name, entries in lists.items():
+        for place, entry in enumerate(entries):
+            lines += ["", *_comment(None if place else comments.get(name)), f"[[{name}]]"]
+            lines += (f"{key} = {_value(value)}" for key, value in entry.items())
     text = "\n".join(lines) + "\n"
     if len(text.encode()) > MAX_FILE_BYTES:
         raise InputError("The scenario would be past the limit on a file's size. Use less data.")
     return text
+
+
+def _inserted(
+    tables: Mapping[str, Any], after: str, name: str, table: Any
+) -> Iterator[tuple[str, Any]]:
+    for item in tables.items():
+        yield from [item, (name, table)] if item[0] == after else [item]
 
 
 def _comment(paragraph: str | None) -> list[str]:
@@ -79,6 +103,7 @@ def _printable(text: str) -> str:
 
 
 def _assignment(key: str, value: Any) -> list[str]:
+    key = tomlkit.key(key).as_string()
     line = f"{key} = {_value(value)}"
     is_matrix = isinstance(value, list) and bool(value) and isinstance(value[0], list)
     if not isinstance(value, list) or (len(line) <= _WIDTH and not is_matrix):
@@ -92,6 +117,9 @@ def _assignment(key: str, value: Any) -> list[str]:
 
 
 def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        entries = (f"{tomlkit.key(key).as_string()} = {_value(v)}" for key, v in value.items())
+        return f"{{ {', '.join(entries)} }}"
     if isinstance(value, list):
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, float):

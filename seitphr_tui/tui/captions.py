@@ -4,6 +4,14 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.decisions import (
+    advice_text,
+    breach_text,
+    decision_text,
+    reason_sentences,
+    warning_text,
+)
+from seitphr_tui.report.wording.outcomes import immunity_text, outcome_sentences, summary_rows
 from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS
 from seitphr_tui.scenario.schema import Event, Scenario
@@ -23,11 +31,11 @@ def headline(snap: Snapshot, width: int) -> Text:
             (
                 f" {words.rough_count(scenario.population.size)} people, "
                 f"{words.count(capacity.icu_beds)} ICU beds, "
-                f"{words.rough_count(capacity.tests_per_week)} tests a week.",
+                f"{words.rough_count(capacity.test_budget)} tests a week.",
                 snap.colours.muted,
             ),
         )
-    sentence = words.decision_text(scenario, snap.decision)
+    sentence = decision_text(snap.run, snap.decision)
     measures, _, outcome = sentence.rpartition(" ICU ")
     if cell_len(measures) <= width < cell_len(sentence):
         sentence = f"{measures}\nICU {outcome}"
@@ -51,7 +59,7 @@ def _standing(snap: Snapshot, with_reason: bool) -> Text:
         if slow := words.slowness_text(run.current_scenario):
             return Text.assemble((" SLOW ", colours.badge(colours.plan)), " ", (slow, colours.plan))
         if snap.first_plan and snap.first_plan.breaches:
-            sentence = words.breach_text(run.scenario, snap.first_plan.breaches[0], foreseen=True)
+            sentence = breach_text(run.scenario, snap.first_plan.breaches[0], foreseen=True)
             badge = (" CAP WILL BREAK ", colours.badge(colours.bad))
             return Text.assemble(badge, " ", (sentence, colours.bad))
         opening = filter(None, (_contact_level(run.scenario), _without_measures(snap)))
@@ -61,17 +69,17 @@ def _standing(snap: Snapshot, with_reason: bool) -> Text:
     findings = []
     if summary.breaches:
         latest = max(summary.breaches, key=lambda breach: breach.last_day)
-        findings.append(("CAP BROKEN", colours.bad, words.breach_text(run.scenario, latest)))
+        findings.append(("CAP BROKEN", colours.bad, breach_text(run.scenario, latest)))
     elif foreseen:
-        sentence = words.breach_text(run.scenario, foreseen[0], foreseen=True)
+        sentence = breach_text(run.scenario, foreseen[0], foreseen=True)
         findings.append(("CAP WILL BREAK", colours.bad, sentence))
     if summary.herd_immunity_week is not None and decision.r_ngm_lifted < 1:
-        findings.append(("HERD IMMUNITY", colours.good, words.immunity_text(run)))
+        findings.append(("HERD IMMUNITY", colours.good, immunity_text(run)))
     if run.finished:
-        findings.append(("FINISHED", colours.past, words.immunity_text(run)))
+        findings.append(("FINISHED", colours.past, immunity_text(run)))
     if not findings:
-        reason = words.reason_sentences(run.scenario, decision)[0]
-        held = words.outcome_sentences(run)[0]
+        reason = reason_sentences(run, decision)[0]
+        held = outcome_sentences(run)[0]
         return Text.assemble(("✓ ", colours.good), (reason if with_reason else held, colours.muted))
     badges = Text(" ").join(
         Text(f" {name} ", colours.badge(colour)) for name, colour, _ in findings
@@ -90,18 +98,16 @@ def notes(snap: Snapshot, in_full: bool = False) -> Text:
         lines += [(words.slowness_text(scenario), colours.plan), (_introduction(scenario), "")]
         lines.append((_contact_level(scenario) if in_full else None, ""))
     elif run.finished:
-        lines += [(sentence, "") for sentence in words.outcome_sentences(run)]
+        lines += [(sentence, "") for sentence in outcome_sentences(run)]
         if not in_full:
-            lines += [
-                (f"{name}: {value}", colours.muted) for name, value in words.summary_rows(run)
-            ]
+            lines += [(f"{name}: {value}", colours.muted) for name, value in summary_rows(run)]
     else:
-        warning = words.warning_text(run, decision)
+        warning = warning_text(run, decision)
         lines.append((warning, colours.bad))
         if not (warning and decision.status == "infeasible"):
-            lines += [(sentence, "") for sentence in words.reason_sentences(scenario, decision)]
+            lines += [(sentence, "") for sentence in reason_sentences(run, decision)]
         if run.summary.breaches and not warning:
-            lines.append((words.advice_text(run, run.summary.breaches[0]), colours.muted))
+            lines.append((advice_text(run), colours.muted))
     if in_full:
         lines += [(f"Warning: {sentence}", colours.plan) for sentence in caveats(scenario)]
     lines.append((_belief(snap), colours.good))

@@ -20,7 +20,8 @@ def test_figures_differences_and_assumptions(cli):
     assert document["runs"][1]["differences"]["cost"] == pytest.approx(70 * (0.01 - 0.04))
     assert document["assumptions"]["capacity.icu_beds"] == [10000, 8000]
     assert "disease.gamma" not in document["assumptions"]
-    row = list(csv.DictReader(Path("both.csv").read_text().splitlines()))[7]
+    rows = list(csv.DictReader(Path("both.csv").read_text().splitlines()))
+    row = rows[len(rows) // 2]
     assert (row["folder"], row["figure"]) == ("'=b", "cost")
     assert float(row["difference"]) == document["runs"][1]["differences"]["cost"]
 

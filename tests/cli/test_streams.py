@@ -12,7 +12,7 @@ from seitphr_tui.cli import interrupts
 from seitphr_tui.cli.commands import COMMANDS
 from tests.studies.helpers import ROOT
 
-RUN = ROOT / "tests" / "samples" / "run-format-1"
+RUN = ROOT / "tests" / "samples" / "run-format-1-open-loop"
 needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
 
 

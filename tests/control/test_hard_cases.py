@@ -3,7 +3,9 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.control.solvers import working_set
-from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.decisions import reason_sentences, warning_text
+from seitphr_tui.report.wording.outcomes import outcome_sentences
+from seitphr_tui.runs.review import reviewed
 from seitphr_tui.scenario.building import changed
 from tests import random_scenarios
 
@@ -19,29 +21,27 @@ def test_a_horizon_of_two_weeks_breaks_the_cap_and_goes_on():
     (breach,) = run.summary.breaches
     assert (breach.cap, breach.peak) == ("icu", pytest.approx(10_800, rel=0.01))
     assert run.summary.herd_immunity_week is not None
-    said = " ".join(words.outcome_sentences(run))
+    said = " ".join(outcome_sentences(reviewed(run)))
     assert f"ICU cap broke in week {breach.first_week}" in said
     assert "8.1% over" in said
     assert "longer horizon" in said
 
 
 def test_a_lost_cap_gets_the_fewest_bed_days_over_it():
-    run = run_germany(initial__exposed=6e6, control__weeks=14)
+    run = run_germany(initial__exposed=6e6, control__weeks=14, control__contact_floor=0)
     lockdown = st.simulate(run.scenario, delta=0)
     excess, least = (np.maximum(each.icu - 10_000, 0).sum() for each in (run, lockdown))
     assert excess == pytest.approx(least, rel=1e-3)
     assert [run.decisions[0].status, run.decisions[-1].status] == ["infeasible", "optimal"]
     assert run.decisions[-1].delta > 0.4
-    assert "least harmful" in words.warning_text(run, run.decisions[0])
+    assert "least harmful" in warning_text(run, run.decisions[0])
 
 
 def test_mass_testing_gives_way_when_symptomatic_cases_fill_the_cap():
     run = run_germany(capacity__tests_per_week=100_000, control__weeks=45)
     assert run.summary.cap_held
     assert run.summary.icu_peak < 7000
-    assert "tests that force distancing" in " ".join(
-        words.reason_sentences(run.scenario, run.decisions[-1])
-    )
+    assert "tests that force distancing" in " ".join(reason_sentences(run, run.decisions[-1]))
 
 
 def test_without_mass_testing_there_is_no_test_cap():

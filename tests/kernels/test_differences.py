@@ -40,17 +40,21 @@ def complex_step(scenario, start, inputs, change):
 def test_matches_a_complex_step_derivative(integrator):
     scenario, model, start, betas, thetas = case(4, GROUPS, WEEKS, **{"initial.exposed": 2e6})
     random = np.random.default_rng(0)
-    inputs = model.inputs(betas, thetas)
+    inputs = model.inputs(betas, thetas)[:, :-GROUPS]
     directions = np.vstack([random.uniform(0, 1, 12), np.eye(12)[[1, 3, 10]]])
     transmission = random.uniform(0.8, 1.3, WEEKS)
     # More than one tile, a last tile that is not full, and blocks of several weeks.
     variables = np.array(
         [(d, first, end) for first, end in ((0, 1), (1, 3), (3, 5)) for d in range(4)]
     )
-    trajectory = simulate_weeks(model, start, inputs, integrator, steps_per_day=8)
+    trajectory = simulate_weeks(
+        model, start, model.inputs(betas, thetas), integrator, steps_per_day=8
+    )
     size, weights = trajectory.loads.size, random.normal(size=trajectory.loads.shape)
     row_of = np.arange(size).reshape(trajectory.loads.shape)
-    ours = trajectory.derivatives(directions, transmission, variables, row_of, size, weights)
+    ours = trajectory.derivatives(
+        np.pad(directions, ((0, 0), (0, GROUPS))), transmission, variables, row_of, size, weights
+    )
 
     for column, (direction, first, end) in zip(ours.T, variables, strict=True):
         change = np.zeros_like(inputs)
@@ -73,8 +77,8 @@ def test_lanes_compile_to_vector_instructions():
         right_hand_side(x, inputs, disease, infectious, out)
 
     def packed_multiplications(*lanes):
-        x, inputs, infectious, out = (np.ones((rows, *lanes)) for rows in (11, 2, 1, 11))
-        call(x, inputs, np.ones(len(FLOWS)), infectious, out)
+        x, inputs, infectious, out = (np.ones((rows, *lanes)) for rows in (11, 3, 1, 11))
+        call(x, inputs, np.ones(len(FLOWS) + 1), infectious, out)
         assembly = call.inspect_asm(call.signatures[-1])
         return len(re.findall(r"mulpd|fn?m(?:add|sub)\d+pd|fm(?:ul|la)[^\n]*\.2d", assembly))
 

@@ -66,7 +66,7 @@ def test_rk45_converges_at_fifth_order():
     for n in steps:
         states = np.tile(start.ravel(), (8, 1))
         inputs, loads = model.inputs(betas, thetas), np.empty((2, 1, 8))
-        given = inputs, model.rates.ravel(), *model.load_terms, states, loads
+        given = 3, inputs, *model.kernel_arguments, states, loads
         integrate(DORMAND_PRINCE, int(n), 1.0, *given, np.empty(0))
         errors.append(np.abs(states[-1] - exact.ravel()).max())
     assert -np.polyfit(np.log(steps), np.log(errors), 1)[0] == pytest.approx(5, abs=0.35)

@@ -1,7 +1,7 @@
 import pytest
 
 import seitphr_tui as st
-from seitphr_tui.report.wording.words import outcome_sentences
+from seitphr_tui.report.wording.outcomes import outcome_sentences
 from seitphr_tui.scenario.loading import preset_path
 from seitphr_tui.scenario.reproduction import basic_reproduction_number
 

@@ -4,15 +4,17 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.decisions import decision_text
+from seitphr_tui.report.wording.outcomes import immunity_text
 
 
 def test_a_decision_reads_in_real_units(germany_run):
-    said = words.decision_text(germany_run.scenario, germany_run.decisions[23])
+    said = decision_text(germany_run, germany_run.decisions[23])
     pattern = (
         r"Week 24: cut contacts by \d\d%, test 1\d\d,000 a day aged 15-59; ICU [\d,]+ of 10,000"
     )
     assert re.fullmatch(pattern, said)
-    assert "no measures" in words.decision_text(germany_run.scenario, germany_run.decisions[-1])
+    assert "no measures" in decision_text(germany_run, germany_run.decisions[-1])
 
 
 def test_dates_are_given_where_the_scenario_has_them():
@@ -22,12 +24,12 @@ def test_dates_are_given_where_the_scenario_has_them():
 
 def test_herd_immunity_beyond_the_run_is_said():
     run = st.run_mpc(st.load_scenario("germany", {"control.weeks": 2}))
-    assert "lies beyond week 2" in words.immunity_text(run)
+    assert "lies beyond week 2" in immunity_text(run)
 
 
 def test_an_epidemic_that_cannot_grow_is_not_called_herd_immunity():
     run = st.run_mpc(st.load_scenario("germany", {"control.weeks": 2, "transmission.r0": 0.8}))
-    assert "below 1 from the first week" in words.immunity_text(run)
+    assert "below 1 from the first week" in immunity_text(run)
 
 
 @pytest.mark.parametrize(

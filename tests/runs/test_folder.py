@@ -2,6 +2,7 @@ import csv
 import errno
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -68,7 +69,10 @@ def test_a_full_disk_leaves_the_last_save_as_it_was(germany_run, tmp_path, monke
         (lambda text: text[: len(text) // 2], "damaged"),
         (lambda text: "", "damaged"),
         (lambda text: "[]", "damaged"),
-        (lambda text: text.replace('"format":1', '"format":2'), "Upgrade"),
+        (lambda text: text.replace('"format":1', '"format":99'), "Upgrade"),
+        (lambda text: re.sub(r'"delta":[\d.]+', '"delta":9', text), "delta of week 1 is out of"),
+        (lambda text: re.sub(r'"delta":[\d.]+', '"delta":0.123', text), "not the mean"),
+        (lambda text: re.sub(r'"theta":\[[\d.e-]+', '"theta":[99', text), "theta of week 1"),
         (lambda text: text.replace('"week":2,"status"', '"week":5,"status"'), "week 2 is missing"),
         (lambda text: text.replace('"icu_beds":20.0', '"icu_beds":-1'), "icu_beds"),
     ],

@@ -95,7 +95,8 @@ def test_an_override_is_previewed_applied_and_recovered_from(germany):
 
 def test_an_override_leaves_the_other_controls_to_the_controller(germany, germany_run):
     (week,) = st.ClosedLoop(germany).override(theta=[0, 0, 0.5])
-    assert week.delta == germany_run.decisions[0].delta
+    # Tests that break their cap anyway are no reason for a lockdown.
+    assert week.delta == pytest.approx(germany_run.decisions[0].delta, abs=0.06)
     assert week.theta.tolist() == [0, 0, 0.5]
     assert [breach.cap for breach in week.forecast.breaches] == ["tests"]
 

@@ -7,6 +7,7 @@ import psutil
 
 import seitphr_tui as st
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.decisions import decision_text
 from seitphr_tui.tui.backend.protocol import Progress
 from seitphr_tui.tui.launch import ExitInfo, save_and_close
 from seitphr_tui.tui.screens import viewer
@@ -59,7 +60,7 @@ async def test_the_first_screen_says_what_was_decided_and_why(week_24):
     decision = week_24.decisions[-1]
     async with using(week_24) as user:
         await user.sees(
-            words.decision_text(week_24.scenario, decision),
+            decision_text(week_24, decision),
             "The ICU cap binds from",
             "10% more beds",
             f"24 {decision.delta:.3f}",
@@ -105,7 +106,7 @@ async def test_a_broken_cap_is_foreseen_announced_and_explained():
     async with using(run, SMALL) as user:
         await user.sees("CAP BROKEN", "The ICU cap broke in week 12", "infeasible over cap")
         await user.press("w")
-        await user.sees("a longer horizon than 2 weeks")
+        await user.sees("least harmful")
         await user.press("escape", "up", "up", "up")
         await user.sees("CAP WILL BREAK")
 

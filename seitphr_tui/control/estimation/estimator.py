@@ -30,10 +30,10 @@ class Estimator:
         self, briefing: Briefing, past: Sequence[PastWeek], feedback: StateFeedback
     ) -> Estimate:
         if not briefing.control.learning:
-            return Estimate(feedback.states[-1])
-        estimate = self._settled or Estimate(feedback.states[0])
+            return Estimate(feedback.state_after(len(past)))
+        estimate = self._settled or Estimate(feedback.state_after(0))
         for week in range(self._weeks_done, len(past)):
-            end = feedback.states[week + 1]
+            end = feedback.state_after(week + 1)
             estimate = learn_from_week(briefing.model, estimate, past[week], end)
             self._settled, self._weeks_done = estimate, week + 1
         return estimate

@@ -76,8 +76,9 @@ def filter_week(
     )
     relative = moved / (end.reshape(-1, 1) + _NOBODY / model.size)
     left, singular, _ = np.linalg.svd(np.vstack([relative, start.root[TRANSMISSION:]]), False)
-    # Factors on compartments do not conserve people, so put each group back to its size.
-    end = end * (model.shares / end.sum(axis=1))[:, None]
+    # Factors on compartments do not conserve people, so put each row back to its size.
+    sizes = model.shares if model.vaccine is None else simulate(estimate).states[-1].sum(axis=1)
+    end = end * (sizes / np.maximum(end.sum(axis=1), 1e-300))[:, None]
     return Estimate(end, start.transmission, start.severity, (left * singular)[:, :_RANK])
 
 

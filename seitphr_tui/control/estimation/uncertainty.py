@@ -1,5 +1,7 @@
 """How far a forecast may be off, and the margin under the caps that follows from it."""
 
+import math
+
 import numpy as np
 
 from seitphr_tui.control.estimation.estimate import Estimate
@@ -8,15 +10,12 @@ from seitphr_tui.model.caps import CAPS, ICU, TESTS
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.model.simulation import SAMPLES
-from seitphr_tui.structure import DAYS_PER_WEEK, THETA
+from seitphr_tui.structure import DAYS_PER_WEEK
 
-# Beyond this lead, later decisions can correct an error before it reaches intensive care.
-_DAYS_TO_CORRECT = 28
 _LARGEST_MARGIN = 0.6
 _BAND_DEVIATIONS = 1.96
 _LARGEST_DEVIATION = 2.0
 _NOBODY = 1e-9  # people
-_UNCERTAIN = [tuple(term for term in cap.quantity if THETA not in term) for cap in CAPS]
 
 
 def deviations(
@@ -27,7 +26,8 @@ def deviations(
 
     def log_loads(error: Array) -> Array:
         states = estimate.off_by(error).simulate(model, measures, announced).states
-        return np.log(np.concatenate([model.total(each, states) for each in _UNCERTAIN]) + _NOBODY)
+        loads = [model.total(quantity, states) for quantity in model.loads.baseline]
+        return np.log(np.concatenate(loads) + _NOBODY)
 
     expected = log_loads(estimate.no_error)
     spread = np.linalg.norm(slopes(log_loads, estimate.no_error, expected, estimate.root), axis=1)
@@ -39,12 +39,12 @@ def icu_band(icu: Array, deviation: Array) -> Array:
     return np.asarray(icu * np.exp(np.outer([-_BAND_DEVIATIONS, _BAND_DEVIATIONS], deviation)))
 
 
-def margins(loads: Array, deviation: Array, caps: Array, caution: float) -> Array:
+def margins(model: Model, loads: Array, deviation: Array, caps: Array, caution: float) -> Array:
     """(CAPS, weeks, 8): the share of each cap to leave free, `caution` deviations wide."""
     days = DAYS_PER_WEEK * np.arange(caps.shape[1])[:, None] + np.arange(SAMPLES)
-    margin = 1 - np.exp(
-        -caution * deviation[:, np.minimum(days, _DAYS_TO_CORRECT).clip(max=days.max())]
-    )
+    # Beyond this lead, next week's decision can correct an error before it reaches intensive care.
+    to_correct = DAYS_PER_WEEK + math.ceil(model.days_to_icu)
+    margin = 1 - np.exp(-caution * deviation[:, np.minimum(days, to_correct).clip(max=days.max())])
     # Mass tests give way to symptomatic cases by themselves, so only the latter need room.
     margin[TESTS] *= np.minimum(loads[TESTS][days] / caps[TESTS][:, None], 1)
     margin[ICU, :-1, -1] = margin[ICU, 1:, 0]

@@ -6,7 +6,9 @@ import numpy as np
 
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model
+from seitphr_tui.model.tiers import setting_costs, setting_factors
 from seitphr_tui.scenario.limits import MAX_THETA
+from seitphr_tui.scenario.schema import Control
 
 
 class ControlKind(ABC):
@@ -29,9 +31,10 @@ class ControlKind(ABC):
 class Contacts(ControlKind):
     """Factors on parts of β. A day's cut in one costs its weight times the cut squared."""
 
-    def __init__(self, model: Model, parts: Array, weights: Array, floor: float) -> None:
+    def __init__(self, model: Model, control: Control, parts: Array, weights: Array) -> None:
         self.model, self.weights = model, weights
         self.upper = self.neutral = np.ones(len(parts))
+        floor = 0.0 if control.contact_floor == "auto" else control.contact_floor
         self.lower = np.where(weights == 0, 1.0, floor)  # what is free of cost is not to be cut
         self.directions = model.inputs(parts, np.zeros((len(parts), model.groups)))
 
@@ -39,8 +42,8 @@ class Contacts(ControlKind):
 class UniformContacts(Contacts):
     """One factor, δ, on all contacts."""
 
-    def __init__(self, model: Model, floor: float, weight: float = 1.0) -> None:
-        super().__init__(model, model.beta[None], np.array([weight]), floor)
+    def __init__(self, model: Model, control: Control) -> None:
+        super().__init__(model, control, model.beta[None], np.ones(1) * control.info.cuts_contacts)
 
     def recorded(self, values: Array) -> dict[str, Array]:
         return {"factors": values[:, :, None] * np.ones(self.model.beta.shape)}
@@ -52,12 +55,12 @@ class UniformContacts(Contacts):
 class ContactsByAge(Contacts):
     """A factor for each unordered pair of groups."""
 
-    def __init__(self, model: Model, floor: float) -> None:
+    def __init__(self, model: Model, control: Control) -> None:
         rows, columns = self._pairs = np.triu_indices(model.groups)
         self._pair_of = np.zeros(model.beta.shape, dtype=np.intp)
         self._pair_of[rows, columns] = self._pair_of[columns, rows] = np.arange(len(rows))
         parts = model.beta * (self._pair_of == np.arange(len(rows))[:, None, None])
-        super().__init__(model, parts, parts**2 @ model.shares @ model.shares, floor)
+        super().__init__(model, control, parts, parts**2 @ model.shares @ model.shares)
 
     def recorded(self, values: Array) -> dict[str, Array]:
         return {"factors": values[:, self._pair_of]}
@@ -66,13 +69,33 @@ class ContactsByAge(Contacts):
         return measures.factors[:, *self._pairs]
 
 
+class ContactsBySetting(Contacts):
+    """A factor for each setting, such as school or work."""
+
+    def __init__(self, model: Model, control: Control) -> None:
+        parts = np.array(list(model.settings.values()))
+        super().__init__(model, control, parts, setting_costs(model, control))
+        own = control.setting_floors or {}
+        self.lower = np.array(
+            [own.get(*usual) for usual in zip(model.settings, self.lower, strict=True)]
+        )
+
+    def recorded(self, values: Array) -> dict[str, Array]:
+        return {"settings": values, "factors": setting_factors(self.model, values)}
+
+    def nearest(self, measures: Measures) -> Array:
+        if measures.settings is not None:
+            return measures.settings
+        return np.outer(self.model.mean_factor(measures.factors), self.neutral)
+
+
 class Testing(ControlKind):
     """θ, the mass tests per undetected person and day in each group. The test cap rations it."""
 
-    def __init__(self, model: Model, allowed: bool) -> None:
+    def __init__(self, model: Model, control: Control) -> None:
         groups = model.groups
         self.lower = self.neutral = np.zeros(groups)
-        self.upper = np.full(groups, MAX_THETA if allowed else 0.0)
+        self.upper = np.full(groups, MAX_THETA if control.mass_testing else 0.0)
         self.directions = model.inputs(np.zeros((groups, groups, groups)), np.eye(groups))
 
     def recorded(self, values: Array) -> dict[str, Array]:
@@ -80,3 +103,19 @@ class Testing(ControlKind):
 
     def nearest(self, measures: Measures) -> Array:
         return measures.theta
+
+
+class Doses(ControlKind):
+    """The share of the population vaccinated a day in each group. The supply rations it."""
+
+    def __init__(self, model: Model) -> None:
+        self._size, groups = model.size, model.groups
+        self.lower = self.neutral = self.upper = np.zeros(groups if model.vaccine else 0)
+        nothing = np.zeros((groups, groups, groups)), np.zeros((groups, groups))
+        self.directions = model.inputs(*nothing, model.size * np.eye(groups))
+
+    def recorded(self, values: Array) -> dict[str, Array]:
+        return {"doses": self._size * values}
+
+    def nearest(self, measures: Measures) -> Array:
+        return 0 * measures.theta if measures.doses is None else measures.doses / self._size

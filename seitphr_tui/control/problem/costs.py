@@ -12,22 +12,34 @@ from seitphr_tui.model.caps import TESTS
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.model.simulation import WEEK_WEIGHTS
 
-_SATURATING_THETA = 0.3  # beyond this rate, more tests find fewer and fewer new cases
+_DAYS_PER_YEAR = 365
+_DOSE_DAYS = 30.0  # over about this long, a dose for a group lessens the worth of the next
 _LEAST_WORTH = 0.06  # of that in the strictest week
-_THETA_CURVE = 3.0  # days: about the time that a tested case stays infectious
 HARM_ROUNDING = 2e-3  # the excess over a cap, as a share of it, below which harm is quadratic
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class ControlColumns:
     """The columns of each kind of control."""
 
     model: Model
     contacts: slice
     theta: slice
+    doses: slice
+
+    @property
+    def test_days(self) -> float:
+        """The infectious days that a test cuts off: about half, as it finds a case at random."""
+        return self.model.infectious_days / 2
 
     def flattening(self, controls: Array) -> Array:
-        return 1 + controls[:, self.theta] / _SATURATING_THETA
+        """How much less a test finds, once those before it have found most cases."""
+        return 1 + controls[:, self.theta] * self.test_days
+
+    def add_dose_curvature(self, cost: float, out: Array) -> None:
+        """Doses cost nothing. They curve through the share of `cost` that they spare."""
+        if self.model.vaccine is not None:
+            out[:, self.doses] += _DOSE_DAYS * cost / self.model.shares
 
 
 class CostTerm(ABC):
@@ -51,7 +63,7 @@ class CostTerm(ABC):
 class Distancing(CostTerm):
     """Σ weight·(1 − factor)² a day."""
 
-    at: Layout
+    at: ControlColumns
     weights: Array
 
     def daily(self, controls: Array) -> Array:
@@ -70,15 +82,16 @@ class Distancing(CostTerm):
         cuts = np.sqrt(self.daily(controls) / whole)
         worth = 4 * whole * np.maximum(cuts, _LEAST_WORTH * cuts.max())[:, None]
         out[:, self.at.contacts] += 2 * np.maximum(self.weights, 1e-9 * whole)
-        by_group = _THETA_CURVE * self.at.model.shares / self.at.flattening(controls) ** 3
+        by_group = self.at.test_days * self.at.model.shares / self.at.flattening(controls) ** 3
         out[:, self.at.theta] += worth * by_group
+        self.at.add_dose_curvature(self.value(controls, days, loads) + 1e-3 * whole, out)
 
 
 @dataclass(frozen=True, eq=False)
 class TestingEffort(CostTerm):
     """κ·Σθ a day."""
 
-    at: Layout
+    at: ControlColumns
     kappa: float
     least_curvature: float
 
@@ -90,14 +103,14 @@ class TestingEffort(CostTerm):
 
     def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
         worth = max(self.kappa, self.least_curvature)
-        out[:, self.at.theta] += _THETA_CURVE * worth / self.at.flattening(controls)
+        out[:, self.at.theta] += self.at.test_days * worth / self.at.flattening(controls)
 
 
 @dataclass(frozen=True, eq=False)
 class TestsUsed(CostTerm):
     """The tests themselves, those of symptomatic cases included."""
 
-    at: Layout
+    at: ControlColumns
 
     def value(self, controls: Array, days: Array, loads: Array) -> float:
         return self.at.model.size * float((loads[TESTS] @ WEEK_WEIGHTS).sum())
@@ -108,7 +121,32 @@ class TestsUsed(CostTerm):
     def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
         people = self.at.model.size * self.at.model.shares
         out[:, self.at.contacts] += 1
-        out[:, self.at.theta] += 2 * _THETA_CURVE * people / self.at.flattening(controls)
+        out[:, self.at.theta] += 2 * self.at.test_days * people / self.at.flattening(controls)
+        self.at.add_dose_curvature(self.value(controls, days, loads) + 1, out)
+
+
+@dataclass(frozen=True, eq=False)
+class LifeLost(CostTerm):
+    """The days of life lost per head, each at the cost `per_day`."""
+
+    at: ControlColumns
+    per_day: float
+
+    def of(self, loads: Array) -> float:
+        return (
+            _DAYS_PER_YEAR * self.per_day * float(loads[self.at.model.loads.life_lost, :, 1:].sum())
+        )
+
+    def value(self, controls: Array, days: Array, loads: Array) -> float:
+        return self.of(loads)
+
+    def add_load_gradient(self, loads: Array, out: Array) -> None:
+        out[self.at.model.loads.life_lost, :, 1:] += _DAYS_PER_YEAR * self.per_day
+
+    def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
+        cost = self.of(loads)
+        out[:, self.at.theta] += cost / days.sum() * self.at.test_days * self.at.model.shares
+        self.at.add_dose_curvature(cost, out)
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,7 +173,7 @@ class UnusedCapacity(CostTerm):
 class Excess(CostTerm):
     """Harm: the days' excess of one load over `target`, in multiples of `unit`."""
 
-    at: Layout
+    at: ControlColumns
     kind: int
     target: Array  # (weeks, 8)
     unit: float
@@ -155,4 +193,5 @@ class Excess(CostTerm):
     def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
         per_day = (1 + self.value(controls, days, loads)) / days.sum()
         out[:, self.at.contacts] += per_day / self.at.contacts.stop
-        out[:, self.at.theta] += per_day * _THETA_CURVE * self.at.model.shares
+        out[:, self.at.theta] += per_day * self.at.test_days * self.at.model.shares
+        self.at.add_dose_curvature(per_day * days.sum(), out)

@@ -1,6 +1,6 @@
 """The one optimal control problem behind every strategy, and a plan: any answer to it.
 
-Both are immutable. Loads and limits are (kinds, weeks, 8), in shares of the population.
+Both are immutable. Loads and limits are (loads, weeks, 8), in shares of the population.
 """
 
 from dataclasses import dataclass, replace
@@ -9,14 +9,19 @@ from typing import Any
 import numpy as np
 
 from seitphr_tui.control.forecast import Status
-from seitphr_tui.control.problem.costs import CostTerm, Layout
+from seitphr_tui.control.problem.costs import ControlColumns, CostTerm
+from seitphr_tui.control.problem.limits import LinearLimits, Restraints
 from seitphr_tui.control.problem.shooting import Shooting
-from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS
-from seitphr_tui.model.parameters import Array
+from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, TESTS
+from seitphr_tui.model.measures import Measures
+from seitphr_tui.model.parameters import Array, Indices
 from seitphr_tui.model.simulation import SAMPLES, Trajectory
+from seitphr_tui.model.vaccination import most_vaccinated
+from seitphr_tui.structure import DAYS_PER_WEEK
 
 NO_LIMIT = 1e6  # a million times the population: never reached, and safe in any arithmetic
 CLEARANCE = 2e-5  # aim this far under a cap, so that rounding lands under it too
+CAPPED = slice(len(CAPS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,38 +32,99 @@ class Problem:
     upper: Array
     caps: Array
     limits: Array  # what the solver aims for: under the caps, unless those cannot be held
+    restraints: Restraints
+    supply: tuple[LinearLimits, ...] = ()
+    moves: tuple[LinearLimits, ...] = ()
 
     @classmethod
-    def of(cls, shooting: Shooting) -> "Problem":
+    def of(cls, shooting: Shooting, restraints: Restraints) -> "Problem":
         conditions, strategy = shooting.conditions, shooting.strategy
         weekly = np.minimum(conditions.caps / conditions.model.size, NO_LIMIT)
-        caps = np.repeat(weekly[:, :, None], SAMPLES, axis=2)
+        caps = np.full((conditions.model.loads.count, conditions.weeks, SAMPLES), NO_LIMIT)
+        caps[CAPPED] = weekly[:, :, None]
         for kind, cap in enumerate(CAPS):
             if not cap.rations_testing:
                 # A week's last day is the next one's first, so both weeks' caps hold on it.
                 caps[kind, :-1, -1] = np.minimum(weekly[kind, :-1], weekly[kind, 1:])
-        free = 1 if conditions.margin is None else 1 - conditions.margin
+        limits = caps * (1 - CLEARANCE)
+        if conditions.margin is not None:
+            limits[CAPPED] *= 1 - conditions.margin
         zeros = np.zeros((len(shooting.blocks), 1))
-        bounds = strategy.lower + zeros, strategy.upper + zeros
-        return cls(shooting, strategy.costs, *bounds, caps, caps * (1 - CLEARANCE) * free)
+        lower, upper = strategy.lower + zeros, strategy.upper + zeros
+        if conditions.model.loads.mass_tests_only:
+            tests = np.minimum.reduceat(conditions.caps[TESTS], shooting.starts)
+            upper[DAYS_PER_WEEK * tests < 1, strategy.at.theta] = 0
+        problem = cls(shooting, strategy.costs, lower, upper, caps, limits, restraints)
+        return problem.restrained(restraints)._supplied()
+
+    def restrained(self, restraints: Restraints) -> "Problem":
+        """The problem with its contact factors under these restraints, after any given weeks."""
+        shooting, contacts = self.shooting, self.at.contacts
+        later, lower, upper = shooting.chosen, self.lower.copy(), self.upper.copy()
+        if not len(blocks := shooting.blocks[later]):
+            return self
+        lowest = shooting.strategy.lower[contacts]
+        lower[later, contacts], upper[later, contacts] = restraints.bounds(lowest, blocks)
+        moves = restraints.moves(self._entries[later, contacts], blocks)
+        return self.but(lower=lower, upper=upper, restraints=restraints, moves=moves)
+
+    def _supplied(self) -> "Problem":
+        """The problem with its doses limited by the supply, and by each group's uptake."""
+        shooting, model = self.shooting, self.at.model
+        if model.vaccine is None:
+            return self
+        supply, most = shooting.supply, most_vaccinated(model)
+        vaccinated = shooting.conditions.state[model.groups :].sum(axis=1)
+        has_room = (vaccinated < most * (1 - 1e-6)) | (model.vaccine_waning * most > 0)
+        upper, limits = self.upper.copy(), self.limits.copy()
+        # Twice the supply, so that only the limit on their sum ever binds.
+        upper[:, self.at.doses] = 2 * supply[:, None] * has_room
+        last_weeks = shooting.ends[supply > 0] - 1
+        most = np.where(has_room, np.maximum(most, vaccinated), NO_LIMIT)
+        limits[model.loads.vaccinated, last_weeks, -1] = most[:, None]
+        entries = self._entries[supply > 0, self.at.doses]
+        total = LinearLimits(entries, np.ones(entries.shape) / supply[supply > 0, None])
+        return self.but(upper=upper, limits=limits, supply=(total,))
+
+    def pinned(self, columns: slice, values: Array) -> "Problem":
+        """The problem with some controls fixed, in as many blocks as `values` has rows."""
+        lower, upper, limits = self.lower.copy(), self.upper.copy(), self.limits
+        lower[: len(values), columns] = upper[: len(values), columns] = values
+        if columns == self.at.doses:
+            limits = limits.copy()
+            weeks = self.shooting.ends[len(values) - 1]
+            limits[self.at.model.loads.vaccinated, :weeks] = NO_LIMIT
+        return self.but(lower=lower, upper=upper, limits=limits)
 
     def but(self, **changes: Any) -> "Problem":
-        return replace(self, **changes)
+        return Problem(**vars(self) | changes)
 
     @property
-    def at(self) -> Layout:
+    def at(self) -> ControlColumns:
         return self.shooting.strategy.at
+
+    @property
+    def _entries(self) -> Indices:
+        return np.arange(self.lower.size).reshape(self.lower.shape)
 
     def plan(self, controls: Array) -> "Plan":
         return Plan(self, controls, self.shooting.predict(controls), np.zeros(self.caps.shape))
 
     def clipped(self, controls: Array) -> Array:
-        return np.minimum(np.maximum(controls, self.lower), self.upper)
+        """The controls within their bounds, and moving no faster than they may."""
+        controls = np.minimum(np.maximum(controls, self.lower), self.upper)
+        if self.moves and self.moves[0].slack(controls).min() < 0:
+            where = self.shooting.chosen, self.at.contacts
+            blocks = self.shooting.blocks[self.shooting.chosen]
+            controls[where] = self.restraints.followed(controls[where], blocks)
+        return controls
 
     def in_blocks(self, weekly: Array) -> Array:
         """The controls nearest to weekly ones."""
         shooting = self.shooting
-        return self.clipped(np.add.reduceat(weekly, shooting.starts) / shooting.blocks[:, None])
+        if len(weekly) > len(shooting.blocks):
+            weekly = np.add.reduceat(weekly, shooting.starts) / shooting.blocks[:, None]
+        return self.clipped(weekly)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -68,6 +134,7 @@ class Plan:
     trajectory: Trajectory
     prices: Array  # the cost saved per unit of each limit
     converged: bool = False
+    pull: Array | None = None  # what the linear limits' prices add to the cost's gradient
 
     def but(self, **changes: Any) -> "Plan":
         return replace(self, **changes)
@@ -81,9 +148,13 @@ class Plan:
         return self.problem.shooting.weekly(self.controls)
 
     @property
+    def measures(self) -> Measures:
+        return self.problem.shooting.measures(self.controls)
+
+    @property
     def excess(self) -> float:
-        """The largest share by which a load is over its limit; negative if all hold."""
-        return float((self.loads / self.problem.limits).max()) - 1
+        """The largest share by which a cap's load is over its limit; negative if all hold."""
+        return float((self.loads[CAPPED] / self.problem.limits[CAPPED]).max()) - 1
 
     @property
     def status(self) -> Status:

@@ -11,7 +11,8 @@ import numpy as np
 from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.model.caps import TESTS
 from seitphr_tui.model.conditions import Conditions
-from seitphr_tui.model.parameters import Array, Indices
+from seitphr_tui.model.measures import Measures
+from seitphr_tui.model.parameters import Array, Indices, Model
 from seitphr_tui.model.simulation import Trajectory, simulate_weeks
 from seitphr_tui.scenario.schema import IntegratorName
 from seitphr_tui.structure import DAYS_PER_WEEK
@@ -21,10 +22,19 @@ _RK45_TOLERANCE = 1e-6
 _USUAL_MOST_THETA = 1.5
 
 
-def block_lengths(horizon: int, lookahead: int) -> Indices:
-    """Weeks per move: `horizon` single weeks, then coarse blocks up to `lookahead` weeks in all."""
-    whole, rest = divmod(max(lookahead - horizon, 0), BLOCK_WEEKS)
-    return np.array([1] * horizon + [BLOCK_WEEKS] * whole + [rest] * (rest > 0), dtype=np.intp)
+def block_lengths(horizon: int, lookahead: int, edge: int | None = None) -> Indices:
+    """Weeks per move: `horizon` single weeks, then coarse blocks up to `lookahead` weeks in all.
+
+    The blocks are laid so that one would start `edge` weeks from now; by default, at the horizon.
+    """
+    first = horizon + (0 if edge is None else (edge - horizon) % BLOCK_WEEKS)
+    edges = {*range(horizon + 1), *range(first, lookahead, BLOCK_WEEKS), max(horizon, lookahead)}
+    return np.asarray(np.diff(sorted(edges)), dtype=np.intp)
+
+
+def release_weeks(model: Model) -> int:
+    """For how long before its horizon ends a plan lifts measures: it sees no harm come of that."""
+    return max(round(2 * model.days_to_icu / DAYS_PER_WEEK), 1)
 
 
 class Shooting:
@@ -34,8 +44,11 @@ class Shooting:
         strategy: Strategy,
         blocks: Indices,
         integrator: IntegratorName,
+        given: Measures | None = None,
         steps_per_day: int | None = None,
     ) -> None:
+        """The contacts of `given` hold in its weeks, even if the strategy cannot express them."""
+        self.given, self.chosen = given, slice(len(given or ()), None)
         self.conditions, self.strategy = conditions, strategy
         self.blocks, self.integrator = blocks, integrator
         self.ends = np.cumsum(blocks)
@@ -56,7 +69,14 @@ class Shooting:
     def refined(self) -> "Shooting":
         """The same, with shorter steps."""
         steps = 3 * self.steps_per_day
-        return Shooting(self.conditions, self.strategy, self.blocks, self.integrator, steps)
+        return Shooting(
+            self.conditions, self.strategy, self.blocks, self.integrator, self.given, steps
+        )
+
+    @cached_property
+    def supply(self) -> Array:
+        """(blocks,): doses a day, in shares of the population."""
+        return np.minimum.reduceat(self.conditions.supply, self.starts) / self.conditions.model.size
 
     @cached_property
     def unchecked(self) -> Trajectory:
@@ -67,8 +87,20 @@ class Shooting:
         whole = len(controls) == self.conditions.weeks
         return controls if whole else np.repeat(controls, self.blocks, axis=0)
 
+    def measures(self, controls: Array) -> Measures:
+        measures, given = self.strategy.measures(self.weekly(controls)), self.given
+        if given is None:
+            return measures
+        factors = np.concatenate([given.factors, measures.factors[len(given) :]])
+        tier = given.tier and given.tier + (None,) * (len(measures) - len(given))
+        return measures.replaced(factors=factors, tier=tier)
+
     def predict(self, controls: Array, integrator: IntegratorName | None = None) -> Trajectory:
         inputs = (self.weekly(controls) @ self.strategy.directions) * self._scale
+        if self.given is not None:
+            beta = (self.given.factors * self.conditions.model.beta).reshape(len(self.given), -1)
+            where = slice(len(beta)), slice(beta.shape[1])
+            inputs[where] = beta * self._scale[where]
         method = integrator or self.integrator
         model, state = self.conditions.model, self.conditions.state
         return simulate_weeks(model, state, inputs, method, self.steps_per_day, _RK45_TOLERANCE)

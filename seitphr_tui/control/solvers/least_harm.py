@@ -48,7 +48,8 @@ def _swamped(plan: Plan) -> Mask:
 
 def _without_mass_testing(problem: Problem, weeks: Mask) -> Problem:
     upper = problem.upper.copy()
-    upper[np.logical_or.reduceat(weeks, problem.shooting.starts), problem.at.theta] = 0
+    where = np.logical_or.reduceat(weeks, problem.shooting.starts), problem.at.theta
+    upper[where] = problem.lower[where]
     return problem.but(upper=upper)
 
 

@@ -1,69 +1,110 @@
 """From a problem to a verified plan, whatever the solver does."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from seitphr_tui.control.problem.costs import CostTerm, UnusedCapacity
 from seitphr_tui.control.problem.problem import CLEARANCE, Plan, Problem
+from seitphr_tui.control.problem.shooting import BLOCK_WEEKS, release_weeks
 from seitphr_tui.control.solvers import starts
+from seitphr_tui.control.solvers.doses import by_priority, with_all_doses
+from seitphr_tui.control.solvers.giving_way import FORGIVEN, eased_for_the_caps
 from seitphr_tui.control.solvers.least_harm import safest
 from seitphr_tui.control.solvers.working_set import Tick, solve
-from seitphr_tui.model.caps import CAP_TOLERANCE, ICU
+from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, ICU
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.structure import DAYS_PER_WEEK
 
-_FORGIVEN = 0.4 * CAP_TOLERANCE
-_WEEKS_BEFORE_RELEASE = 10  # a plan's last weeks lift measures only because the horizon ends
 _STILL_FULL = 0.9
-_LATER_MEASURES = 0.6  # their cost against the plan's late weeks, since they ease as immunity grows
 _GENTLE_CUT = 0.93
 _LARGE_PROBLEM = 200  # controls
 _MOST_STEPS_PER_DAY = 64
+_SAME_DOSES = 1e-3  # of the supply
 
 
-def make_plan(problem: Problem, earlier: Sequence[Array], tick: Tick) -> Plan:
+def make_plan(problem: Problem, earlier: Sequence[Array], tick: Tick, afresh: bool = False) -> Plan:
     """The cheapest plan that holds the caps, or else the least harmful one, simulated by RK45.
 
     `earlier` holds the last weeks' plans as weekly controls. They were verified, so no failed
-    solve is carried over.
+    solve is carried over. `afresh` looks beyond the valley of the cost that they lie in.
     """
     shooting = problem.shooting
-    neutral = problem.clipped(shooting.strategy.neutral)
-    idle = Plan(problem, neutral, shooting.unchecked, np.zeros(problem.caps.shape), True)
-    if idle.excess <= 0 and (plan := _verified(idle)):
-        return plan
+    if shooting.strategy.health is None:
+        idle = starts.laxest(by_priority(problem, shooting.unchecked))
+        if idle.excess <= 0 and (plan := verified(idle.but(converged=True))):
+            return plan
+    plans = []
     if earlier:
-        return _plan_from(problem.plan(starts.warm_start(problem, earlier)), tick)
-    plan = _plan_from(idle, tick)
-    if shooting.blocks.max() > 1 and plan.status == "optimal":
-        # Only a first plan can tell the price of the time beyond a look-ahead.
-        return _plan_from(plan.problem.plan(plan.controls), tick)
+        plans.append(_plan_from(problem, starts.warm_start(problem, earlier), True, tick))
+    if not earlier or (afresh and shooting.strategy.health is not None):
+        plans += (_first_plan(problem, *start, tick) for start in starts.cold_starts(problem))
+    plan = min(plans, key=_rank) if plans[1:] else plans[0]
+    return plan if problem.at.model.vaccine is None else _with_no_dose_unused(plan, tick)
+
+
+def _rank(plan: Plan) -> tuple[bool, float]:
+    strategy = plan.problem.shooting.strategy
+    return plan.status == "infeasible", strategy.cost(plan.measures, plan.loads)
+
+
+def _first_plan(problem: Problem, start: Array, is_safe: bool, tick: Tick) -> Plan:
+    plan, model = _plan_from(problem, start, is_safe, tick), problem.at.model
+    # Only a first plan can tell the price of time, or how many doses a priority has room for.
+    wanes_by_priority = (
+        model.vaccine is not None and model.vaccine.priority and model.vaccine_waning
+    )
+    if plan.status == "optimal" and (_price_of_time(plan) or wanes_by_priority):
+        return _plan_from(problem, plan.controls, True, tick)
     return plan
 
 
-def _plan_from(start: Plan, tick: Tick) -> Plan:
-    is_warm = (start.controls != start.problem.shooting.strategy.neutral).any()
-    costs = _with_price_of_time(start) if is_warm else start.problem.costs
-    start = start.but(problem=start.problem.but(costs=costs, limits=_forgiving_limits(start)))
-    usage = start.loads / start.problem.limits
+def _plan_from(problem: Problem, controls: Array, is_warm: bool, tick: Tick) -> Plan:
+    start = problem.plan(problem.clipped(controls))
+    if (ordered := by_priority(problem, start.trajectory)) is not problem:
+        problem, start = ordered, ordered.plan(ordered.clipped(controls))
+    costs = (*problem.costs, *(_price_of_time(start) if is_warm else ()))
+    start = start.but(problem=problem.but(costs=costs, limits=_forgiving_limits(start)))
+    usage = start.loads[: len(CAPS)] / start.problem.limits[: len(CAPS)]
     if is_warm and usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
         solved = solve(start, tick)
-        if solved.converged and (plan := _verified(solved)):
+        if solved.converged and (plan := verified(solved)):
             return plan
-    return _plan_from_safety(start.problem, start.controls, tick)
+    return _plan_from_safety(eased_for_the_caps(start.problem), start.controls, tick)
 
 
-def _with_price_of_time(start: Plan) -> tuple[CostTerm, ...]:
-    """With a look-ahead that ends while the ICU is still full, count the weeks beyond it too."""
+def _with_no_dose_unused(plan: Plan, tick: Tick) -> Plan:
+    """Doses that spare no measures are worth nothing to the solver, but they avert deaths."""
+    problem, doses = plan.problem, plan.problem.at.doses
+    controls = with_all_doses(problem, plan.controls, plan.trajectory)
+    added = (controls - plan.controls)[:, doses].sum(axis=1)
+    if not (added > _SAME_DOSES * problem.shooting.supply).any():
+        return plan
+    if filled := verified(plan.but(controls=controls), simulate=True):
+        return filled
+    return _plan_from(problem.pinned(doses, controls[:, doses]), controls, True, tick)
+
+
+def _price_of_time(start: Plan) -> tuple[CostTerm, ...]:
+    """With a look-ahead that ends while the ICU is still full, count the weeks beyond it too.
+
+    That is right only where infection is the way out, and costs nothing.
+    """
     problem, shooting = start.problem, start.problem.shooting
-    week = max(shooting.conditions.weeks - _WEEKS_BEFORE_RELEASE, 0)
+    conditions, strategy = shooting.conditions, shooting.strategy
+    if shooting.blocks[-1] == 1 == shooting.blocks.max() or strategy.health is not None:
+        return ()
+    week = max(conditions.weeks - release_weeks(conditions.model) - BLOCK_WEEKS, 0)
     usage = start.loads[ICU, week:] / problem.limits[ICU, week:]
-    if shooting.blocks.max() == 1 or usage.max() <= _STILL_FULL:
-        return problem.costs
-    late = slice(week, week + 1)
-    late_cost = shooting.strategy.cost(start.weekly[late], start.loads[:, late]) / DAYS_PER_WEEK
-    return *problem.costs, UnusedCapacity(ICU, problem.caps[ICU], _LATER_MEASURES * late_cost)
+    if usage.max() <= _STILL_FULL or shooting.supply.any():
+        return ()
+    measures, late = start.measures, slice(week, week + 1)
+    late_cost = strategy.cost(measures[late], start.loads[:, late]) / DAYS_PER_WEEK
+    # Measures cost about (1 − 1/R)², and so ease from that week to the last as immunity grows.
+    lifted = conditions.r_ngm(measures, start.trajectory)[1, [week, -1]]
+    then, last = np.maximum(1 - 1 / np.maximum(lifted, 1e-9), 1e-9).tolist()
+    return (UnusedCapacity(ICU, problem.caps[ICU], min(last / then, 1) ** 2 * late_cost),)
 
 
 def _forgiving_limits(start: Plan) -> Array:
@@ -73,17 +114,17 @@ def _forgiving_limits(start: Plan) -> Array:
     grown, would otherwise be answered with a lockdown.
     """
     problem, at = start.problem, start.problem.at
-    limits = problem.limits.copy()
-    forgiven = np.minimum(start.loads[:, 0], problem.caps[:, 0] * (1 + _FORGIVEN))
-    limits[:, 0] = np.maximum(limits[:, 0], forgiven)
+    limits, first = problem.limits.copy(), (slice(len(CAPS)), 0)
+    forgiven = np.minimum(start.loads[first], problem.caps[first] * (1 + FORGIVEN))
+    limits[first] = np.maximum(limits[first], forgiven)
     if problem.shooting.conditions.margin is not None:
-        gentle = start.controls.copy()
+        gentle, soon = start.controls.copy(), math.ceil(at.model.days_to_icu / DAYS_PER_WEEK)
         gentle[:, at.contacts] *= _GENTLE_CUT
         if not problem.shooting.strategy.lockdown_cost:
             gentle[:, at.theta] /= _GENTLE_CUT**3
         loads = problem.plan(problem.clipped(gentle)).loads[ICU]
-        reachable = np.minimum(loads, problem.caps[ICU] * (1 - CLEARANCE))[:3]
-        limits[ICU, :3] = np.maximum(limits[ICU, :3], reachable)
+        reachable = np.minimum(loads, problem.caps[ICU] * (1 - CLEARANCE))[:soon]
+        limits[ICU, :soon] = np.maximum(limits[ICU, :soon], reachable)
     return limits
 
 
@@ -97,12 +138,12 @@ def _plan_from_safety(problem: Problem, start: Array, tick: Tick) -> Plan:
         solved = solve(near, tick, robust)
         if solved.converged:
             break
-        mended = starts.rationed(conceded, solved.controls)
+        mended = starts.rationed(conceded, conceded.clipped(solved.controls))
         mended = starts.nearest_safe(conceded, mended, safe.controls, CLEARANCE)
         near = min(near, conceded.plan(mended), key=lambda plan: plan.cost)
     else:
         solved = near.but(prices=solved.prices)
-    if plan := _verified(solved):
+    if plan := verified(solved):
         return plan
     if shooting.integrator == "rk45" or shooting.steps_per_day >= _MOST_STEPS_PER_DAY:
         return safe.but(trajectory=shooting.predict(safe.controls, "rk45"))
@@ -110,10 +151,11 @@ def _plan_from_safety(problem: Problem, start: Array, tick: Tick) -> Plan:
     return _plan_from_safety(problem.but(shooting=shooting.refined()), start, tick)
 
 
-def _verified(plan: Plan) -> Plan | None:
+def verified(plan: Plan, simulate: bool = False) -> Plan | None:
     """The plan as RK45 sees it, if that confirms on every day what the solver was promised."""
     problem = plan.problem
-    if problem.shooting.integrator != "rk45":
-        plan = plan.but(trajectory=problem.shooting.predict(plan.controls, "rk45"))
-    holds = (plan.loads / np.maximum(problem.limits, problem.caps)).max() <= 1 + _FORGIVEN
+    if simulate or problem.moves or problem.shooting.integrator != "rk45":
+        controls = problem.clipped(plan.controls)
+        plan = plan.but(controls=controls, trajectory=problem.shooting.predict(controls, "rk45"))
+    holds = (plan.loads / np.maximum(problem.limits, problem.caps)).max() <= 1 + FORGIVEN
     return plan if holds else None

@@ -1,15 +1,18 @@
 """Plans made without a solver: the starts it is given, and the plans to fall back on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from seitphr_tui.control.problem.problem import NO_LIMIT, Plan, Problem
+from seitphr_tui.control.problem.shooting import release_weeks
+from seitphr_tui.control.solvers.doses import with_all_doses
 from seitphr_tui.model.caps import ICU, TESTS
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.rationing import ration
+from seitphr_tui.model.vaccination import spreaders_first, usual_order
 
-_WEEKS_OF_RELEASE = 6
+_SUPPRESSED_R = 0.95
 _SMOOTH_TREND = 0.15
 _BISECTIONS = 10
 _ROOM_FOR_SYMPTOMS = 0.5
@@ -26,6 +29,10 @@ def warm_start(problem: Problem, earlier: Sequence[Array]) -> Array:
         if np.abs(trend).max() < _SMOOTH_TREND:
             # The first week stays as it was verified, and so does whatever sits on a bound.
             guess[1:] += (trend * ((guess > strategy.lower) & (guess < strategy.upper)))[1:]
+    if problem.at.model.vaccine is not None:
+        # Doses keep to the calendar, even where the other controls keep to the horizon.
+        later = np.minimum(np.arange(1, len(guess) + 1), len(earlier[-1]) - 1)
+        guess[:, problem.at.doses] = earlier[-1][later, problem.at.doses]
     return problem.in_blocks(guess)
 
 
@@ -37,14 +44,50 @@ def _shifted(problem: Problem, weekly: Array) -> Array:
     """
     weeks = problem.shooting.conditions.weeks
     source = np.arange(1, weeks + 1)
-    if len(problem.lower) == weeks:
-        source[max(weeks - _WEEKS_OF_RELEASE, 1) :] -= 1
+    if len(problem.lower) == weeks == len(weekly):
+        source[max(weeks - release_weeks(problem.at.model), 1) :] -= 1
     return weekly[np.minimum(source, len(weekly) - 1)]
+
+
+def laxest(problem: Problem, order: Sequence[int] | None = None) -> Plan:
+    """As few measures as the problem allows, with doses given out in `order`."""
+    shooting, neutral = problem.shooting, problem.shooting.strategy.neutral
+    controls = with_all_doses(problem, problem.clipped(neutral), order=order)
+    if shooting.given is None and (controls == neutral).all():
+        return Plan(problem, controls, shooting.unchecked, np.zeros(problem.caps.shape))
+    return problem.plan(controls)
+
+
+def cold_starts(problem: Problem) -> Iterator[tuple[Array, bool]]:
+    """Controls to start from, each with whether it is near safe.
+
+    With a price on health, the cost has two valleys: filling the ICU, and suppressing. Each has
+    further hollows, by who is vaccinated first.
+    """
+    model = problem.at.model
+    orders: list[Sequence[int] | None] = [None]
+    if model.vaccine is not None and not model.vaccine.priority and problem.shooting.supply.any():
+        both = usual_order(model), spreaders_first(model)
+        orders = list(dict.fromkeys(map(tuple, both)))
+    for order in orders:
+        yield laxest(problem, order).controls, False
+    if problem.shooting.strategy.health is not None:
+        yield _suppressing(problem, orders[-1]), True
+
+
+def _suppressing(problem: Problem, order: Sequence[int] | None) -> Array:
+    """Contacts at which the epidemic just shrinks, for as long as it could grow."""
+    shooting, contacts = problem.shooting, problem.at.contacts
+    strict = problem.plan(with_all_doses(problem, problem.lower.copy(), order=order))
+    lifted = shooting.conditions.r_ngm(strict.measures, strict.trajectory)[1]
+    weekly = strict.weekly.copy()
+    weekly[:, contacts] = _SUPPRESSED_R / np.maximum(lifted, 1e-9)[:, None]
+    return problem.in_blocks(weekly)
 
 
 def strictest(problem: Problem) -> Array:
     """The fewest contacts allowed, and all the testing that helps and that capacity allows."""
-    controls, at = problem.lower.copy(), problem.at
+    controls, at = with_all_doses(problem, problem.lower.copy()), problem.at
     if not controls[:, at.contacts].any() or not problem.upper[:, at.theta].any():
         return controls
     if problem.caps[TESTS].min() >= NO_LIMIT:
@@ -71,13 +114,14 @@ def with_testing(problem: Problem, controls: Array) -> Array:
 def rationed(problem: Problem, controls: Array) -> Array:
     """`controls` with mass testing cut to what symptomatic cases leave of the test limit."""
     shooting, at = problem.shooting, problem.at
+    spare = (controls - problem.lower)[:, at.theta]  # none of what was given by hand
 
     def scaled(share: Array) -> Array:
         result = controls.copy()
-        result[:, at.theta] *= np.minimum.reduceat(share, shooting.starts)
+        result[:, at.theta] -= spare * (1 - np.minimum.reduceat(share, shooting.starts))
         return result
 
-    limits, theta = at.model.size * problem.limits[TESTS], shooting.weekly(controls)[:, at.theta]
+    limits, theta = at.model.size * problem.limits[TESTS], shooting.weekly(spare)
     return scaled(ration(lambda share: shooting.predict(scaled(share)), limits, theta))
 
 
@@ -88,7 +132,7 @@ def safe_start(problem: Problem, lax: Array, safe: Array) -> Plan:
         return problem.plan(near)
     tested, laxer = nearest_safe(problem, with_testing(problem, near), safe, 0.0), lax.copy()
     laxer[:, theta] = _ROOM_FOR_SYMPTOMS * tested[:, theta]
-    return problem.plan(nearest_safe(problem, laxer, tested, 0.0))
+    return problem.plan(nearest_safe(problem, problem.clipped(laxer), tested, 0.0))
 
 
 def nearest_safe(problem: Problem, controls: Array, safe: Array, tolerance: float) -> Array:

@@ -7,8 +7,9 @@ from seitphr_tui.model.caps import CAPS
 from seitphr_tui.model.parameters import Array, Indices
 
 # A limit is held as log((limit + offset) / (load + offset)) >= 0. ICU occupancy grows
-# exponentially, so its logarithm is nearly linear; tests are linear in θ, so theirs is flattened.
-_OFFSETS = np.array([3.0 if cap.rations_testing else 1e-6 for cap in CAPS])
+# exponentially, so its logarithm is nearly linear; tests are linear in θ, so theirs is flattened,
+# as is that of any load after the caps'.
+_OFFSETS = np.array([*(3.0 if cap.rations_testing else 1e-6 for cap in CAPS), 3.0])
 _ROUNDING = 1e-11
 
 
@@ -27,7 +28,7 @@ class Subproblem:
         self._row_of = np.full(problem.limits.shape, -1, dtype=np.intp)
         self._row_of.put(rows, np.arange(len(rows)))
         limits = problem.limits.take(rows)
-        offsets = _OFFSETS[rows // problem.limits[0].size]
+        offsets = _OFFSETS.take(rows // problem.limits[0].size, mode="clip")
         self._offset, self._gain = offsets * limits, 1 + offsets
         self._ceiling = limits + self._offset
         self._stretch = np.sqrt(unit / curvature.take(entries))
@@ -36,6 +37,7 @@ class Subproblem:
         self.start = plan.controls.take(entries) / self._stretch
         self.plan, self._at = plan, self.start.tobytes()
         self._derivatives: Array | None = None
+        self._linear = _LinearRows(plan, entries) if problem.moves or problem.supply else None
 
     def move_to(self, x: Array) -> None:
         """Make `plan` that of `x`; cost and constraints share the simulation."""
@@ -53,8 +55,10 @@ class Subproblem:
         for bound in self._bounds:
             values = np.where(np.abs(values - bound) < _ROUNDING, bound, values)
         controls.put(self._entries, values)
-        prices.put(self._rows, self._unit * multipliers * self._gain / self._ceiling)
-        return Plan(self._problem, controls, self.plan.trajectory, prices, converged)
+        of_loads, of_linear = np.split(self._unit * multipliers, [len(self._rows)])
+        prices.put(self._rows, of_loads * self._gain / self._ceiling)
+        pull = None if self._linear is None else self._linear.pull(of_linear)
+        return Plan(self._problem, controls, self.plan.trajectory, prices, converged, pull)
 
     def objective(self, x: Array) -> float:
         self.move_to(x)
@@ -62,7 +66,12 @@ class Subproblem:
 
     def constraints(self, x: Array) -> Array:
         self.move_to(x)
-        return np.asarray(self._gain * np.log(self._ceiling / self._shifted_loads()))
+        room: Array = self._gain * np.log(self._ceiling / self._shifted_loads())
+        if self._linear is None:
+            return room
+        return np.append(
+            room, self._linear.slack - self._linear.matrix @ ((x - self.start) * self._stretch)
+        )
 
     def gradient(self, x: Array) -> Array:
         through_loads = self._differentiate(x)[-1]
@@ -71,7 +80,10 @@ class Subproblem:
 
     def jacobian(self, x: Array) -> Array:
         loads = self._differentiate(x)[:-1]
-        return np.asarray(loads * (-self._gain / self._shifted_loads())[:, None] * self._stretch)
+        slopes = loads * (-self._gain / self._shifted_loads())[:, None]
+        if self._linear is not None:
+            slopes = np.vstack([slopes, -self._linear.matrix])
+        return np.asarray(slopes * self._stretch)
 
     def _shifted_loads(self) -> Array:
         return np.asarray(self.plan.loads.take(self._rows) + self._offset)
@@ -84,3 +96,29 @@ class Subproblem:
                 plan.trajectory, self._variables, self._row_of, rows, plan.load_gradient()
             )
         return self._derivatives
+
+
+class _LinearRows:
+    """Those of a problem's linear limits that touch `entries`, as a matrix over these."""
+
+    def __init__(self, plan: Plan, entries: Indices) -> None:
+        self._shape = plan.controls.shape
+        column_of = np.full(plan.controls.size, -1)  # the held controls share a last column
+        column_of[entries] = np.arange(len(entries))
+        self._rows, matrices, slack = [], [], []
+        for limits in (*plan.problem.moves, *plan.problem.supply):
+            columns = column_of[limits.entries]
+            touched = (columns >= 0).any(axis=1)
+            matrix = np.zeros((touched.sum(), len(entries) + 1))
+            np.put_along_axis(matrix, columns[touched], limits.weights[touched], axis=1)
+            matrices.append(matrix[:, :-1])
+            slack.append(limits.slack(plan.controls)[touched])
+            self._rows.append((limits.entries[touched], limits.weights[touched]))
+        self.matrix, self.slack = np.vstack(matrices), np.concatenate(slack)
+
+    def pull(self, prices: Array) -> Array:
+        pull = np.zeros(self._shape)
+        for entries, weights in self._rows:
+            own, prices = np.split(prices, [len(entries)])
+            np.add.at(pull.reshape(-1), entries, weights * own[:, None])
+        return pull

@@ -78,10 +78,12 @@ def _could_be_optimal(plan: Plan) -> bool:
     """Whatever the solver claims, an optimum keeps the limits, and distances only for a reason."""
     if plan.excess >= 2 * LIMIT_TOLERANCE:
         return False
-    if plan.prices.any() or plan.load_gradient().any():
+    if plan.prices[: len(CAPS)].any() or plan.load_gradient().any():
         return True
     strategy = plan.problem.shooting.strategy
-    dearest = strategy.distancing.daily(plan.controls).max()
+    dearest = (
+        strategy.distancing.daily(plan.controls) - strategy.distancing.daily(plan.problem.upper)
+    ).max()
     return bool(dearest <= _NO_REAL_COST * strategy.lockdown_cost)
 
 
@@ -112,7 +114,8 @@ def _first_controls(plan: Plan) -> Mask:
     free = in_use.copy()
     free[1:] |= in_use[:-1]
     free[:-1] |= in_use[1:]
-    free[:, plan.problem.at.contacts] = free.any(axis=1, keepdims=True)
+    measures = free[:, : plan.problem.at.doses.start]
+    free[:, plan.problem.at.contacts] = measures.any(axis=1, keepdims=True)
     return np.asarray(free)
 
 
@@ -120,7 +123,8 @@ def _first_limits(plan: Plan) -> Mask:
     """The days on which a load is near its limit, and enough others to keep a step in bounds."""
     limits = plan.problem.limits
     watched = np.zeros(limits.shape, dtype=bool)
-    for cap, usage, days in zip(CAPS, plan.loads / limits, watched, strict=True):
+    watched[len(CAPS) :] = (plan.loads > _IN_SIGHT * limits)[len(CAPS) :]
+    for cap, usage, days in zip(CAPS, plan.loads / limits, watched, strict=False):
         if cap.rations_testing:
             # Tests change little within a week, so its fullest day and its ends speak for the rest.
             fullest = usage.max(axis=1, keepdims=True)
@@ -135,7 +139,8 @@ def _first_limits(plan: Plan) -> Mask:
 
 def _most_limits(plan: Plan) -> Mask:
     watched = np.zeros(plan.loads.shape, dtype=bool)
-    for cap, days in zip(CAPS, watched, strict=True):
+    watched[len(CAPS) :] = True
+    for cap, days in zip(CAPS, watched, strict=False):
         days[:, slice(0, None, DAYS_PER_WEEK) if cap.rations_testing else slice(1, None)] = True
     return watched & (plan.problem.limits < NO_LIMIT / 2)
 
@@ -166,7 +171,8 @@ def _slope(plan: Plan, entries: Indices, prices: Array) -> Array:
     """The derivative of the cost in some controls, with loads charged at `prices`."""
     shooting, weights = plan.problem.shooting, prices + plan.load_gradient()
     slope = shooting.weighted_derivative(plan.trajectory, shooting.variables(entries), weights)
-    return np.asarray(slope + plan.gradient().take(entries))
+    direct = plan.gradient() if plan.pull is None else plan.gradient() + plan.pull
+    return np.asarray(slope + direct.take(entries))
 
 
 def _idle_testing(plan: Plan) -> Mask:
@@ -175,7 +181,7 @@ def _idle_testing(plan: Plan) -> Mask:
     idle = np.zeros(controls.shape, dtype=bool)
     if any(isinstance(term, TestingEffort) for term in plan.problem.costs):
         undistanced = controls[:, at.contacts].min(axis=1, keepdims=True) > 1 - _NO_REAL_CUT
-        idle[:, at.theta] = (controls[:, at.theta] > 0) & undistanced
+        idle[:, at.theta] = (controls > plan.problem.lower)[:, at.theta] & undistanced
     if idle.any():
         entries = np.flatnonzero(idle)
         # Leave out the price of the tests themselves: only what they spare elsewhere counts.

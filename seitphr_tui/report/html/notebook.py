@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from seitphr_tui.report.wording import study_words, words
+from seitphr_tui.report.wording.outcomes import outcome_sentences, summary_rows
 from seitphr_tui.runs.run import Run
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
@@ -15,9 +16,9 @@ def run_html(run: Run) -> str:
     about = words.method_text(run)
     if not run.finished:
         about += f", {len(run.decisions)} of {words.weeks_text(run.scenario.control.weeks)}"
-    rows = words.summary_rows(run) if run.decisions else []
+    rows = summary_rows(run) if run.decisions else []
     edits = [words.change_text(run.scenario, change) for change in run.changes]
-    return _summary(run.scenario.name, about, (), rows, [*words.outcome_sentences(run), *edits])
+    return _summary(run.scenario.name, about, (), rows, [*outcome_sentences(run), *edits])
 
 
 def study_html(study: Study) -> str:

@@ -22,6 +22,8 @@ from seitphr_tui.report.figures.style import LineStyle, nth_style
 from seitphr_tui.report.html.images import data_url
 from seitphr_tui.report.saved_folders import SavedFolder, letters_by_value
 from seitphr_tui.report.wording import study_words, words
+from seitphr_tui.report.wording.decisions import measures_text
+from seitphr_tui.report.wording.outcomes import outcome_sentences, summary_rows
 from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import breaches_in
@@ -60,7 +62,7 @@ def render_page(runs: Sequence[SavedFolder[Run]], studies: Sequence[SavedFolder[
 
 def _run_part(saved: SavedFolder[Run], line: LineStyle) -> dict[str, Any]:
     run, summary = saved.content, saved.content.summary
-    verdict, *sentences = words.outcome_sentences(run)
+    verdict, *sentences = outcome_sentences(run)
     sentences.insert(len(summary.breaches), _measures_sentence(run))  # after the caps' own
     if not run.finished:
         sentences.append(
@@ -85,7 +87,7 @@ def _run_part(saved: SavedFolder[Run], line: LineStyle) -> dict[str, Any]:
         "verdict": verdict,
         "sentences": sentences,
         "caveats": caveats(run.scenario),
-        "figures": words.summary_rows(run),
+        "figures": summary_rows(run),
         "images": list(group_plots(run)),
         "dated": run.scenario.start_date is not None,
         "weeks": list(_week_rows(run)),
@@ -100,7 +102,7 @@ def _measures_sentence(run: Run) -> str:
     return (
         f"Measures were in force in {summary.weeks_under_measures:,} of "
         f"{words.weeks_text(summary.weeks)}. They were strictest in "
-        f"{words.week_text(scenario, strictest.week)}: {words.measures_text(scenario, strictest)}."
+        f"{words.week_text(scenario, strictest.week)}: {measures_text(scenario, strictest)}."
     )
 
 
@@ -112,7 +114,7 @@ def _week_rows(run: Run) -> Iterator[dict[str, Any]]:
             "edits": [words.change_text(scenario, c) for c in run.changes if c.week == week.week],
             "week": week.week,
             "date": scenario.date_of(DAYS_PER_WEEK * (week.week - 1)),
-            "measures": words.measures_text(scenario, week),
+            "measures": measures_text(scenario, week),
             "figures": [
                 (f"{week.delta:.3f}", False),
                 (words.count(week.icu_peak), "icu" in broken),

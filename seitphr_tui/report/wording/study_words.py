@@ -8,6 +8,7 @@ from typing import Any
 
 from seitphr_tui.errors import printable, quoted
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.decisions import breach_text
 from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.studies.design import SEED_KEY, Draws
@@ -120,8 +121,7 @@ def verdict_sentences(study: Study, statistics: Statistics) -> list[str]:
         del drawn[SEED_KEY]
         world = f" ({settings_text(drawn)})" if drawn else ""
         sentences.append(
-            f"Run {entry.index + 1} was the worst{world}. "
-            f"{words.breach_text(study.scenario, breach)}"
+            f"Run {entry.index + 1} was the worst{world}. {breach_text(study.scenario, breach)}"
         )
     return sentences
 

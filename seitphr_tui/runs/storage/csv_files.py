@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from seitphr_tui.files import Columns
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.record import Record
 from seitphr_tui.structure import COMPARTMENTS, DAYS_PER_WEEK
 
@@ -26,6 +28,35 @@ def week_columns(run: Record) -> Columns:
         **{f"theta_{i + 1}": [float(week.theta[i]) for week in weeks] for i in groups},
         **fields("icu_peak", "tests_peak", "r_ngm", "r_ngm_lifted", "status", "cost", "icu_cap"),
         **_dates(run, len(weeks), DAYS_PER_WEEK),
+        **_by_group("doses", _doses(run)),
+        **(fields("tier") if any(week.tier for week in weeks) else {}),
+        **_setting_columns(run),
+    }
+
+
+def _doses(run: Record) -> Array | None:
+    if run.vaccinated is None:
+        return None
+    return np.array(
+        [0 * week.theta if week.doses is None else week.doses for week in run.decisions]
+    )
+
+
+def _by_group(name: str, rows: Array | None) -> Columns:
+    return {} if rows is None else {f"{name}_{i}": c for i, c in enumerate(rows.T.tolist(), 1)}
+
+
+def _setting_columns(run: Record) -> Columns:
+    """Contacts that were not cut by setting have a factor for each only if they were cut alike."""
+
+    def factor(week: Decision, place: int) -> float | None:
+        if week.settings is not None:
+            return float(week.settings[place])
+        return week.delta if np.ptp(week.factors) == 0 else None
+
+    return {
+        f"factor_{name}": [factor(week, place) for week in run.decisions]
+        for place, name in enumerate(run.scenario.transmission.settings or ())
     }
 
 
@@ -40,6 +71,8 @@ def day_columns(run: Record) -> Columns:
         "icu": run.icu.tolist(),
         "tests": run.tests.tolist(),
         **_dates(run, days, 1),
+        **_by_group("vaccinated", run.vaccinated),
+        **({} if run.deaths is None else {"deaths": run.deaths.tolist()}),
     }
 
 

@@ -9,7 +9,7 @@ from textual.widgets import Static
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.runs.changes import validated_change
-from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS
+from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS, event_kinds
 from seitphr_tui.scenario.schema import Event
 from seitphr_tui.tui.backend.protocol import Edit
 from seitphr_tui.tui.backend.session import Session
@@ -32,7 +32,9 @@ class EventForm(Form[Edit]):
         self._events: list[dict[str, Any]] = self._scenario.as_tables()["events"]
         coming = (event for event in self._scenario.events if event.week >= self._week)
         self._coming = sorted(coming, key=lambda event: event.week)
-        self._labels = {name: EVENT_KEYS[name].meaning for name in ("week", *EVENT_KINDS)}
+        self._labels = {
+            name: EVENT_KEYS[name].meaning for name in ("week", *event_kinds(self._scenario))
+        }
         removal = [("^r", "remove those to come", "screen.remove")] if self._coming else []
         super().__init__("Add an event", MOVE, ("enter", "add", "screen.submit"), CANCEL, *removal)
 

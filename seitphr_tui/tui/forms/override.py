@@ -14,6 +14,7 @@ from textual.widgets import Input, Label, Static
 from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.errors import InputError
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.decisions import breach_text
 from seitphr_tui.scenario.limits import MAX_HORIZON
 from seitphr_tui.scenario.values import whole
 from seitphr_tui.tui.backend.protocol import ManualStep, Preview
@@ -119,9 +120,7 @@ class OverrideForm(Form[None]):
             return
         self._shown = forecast
         if forecast.breaches:
-            broken = (
-                words.breach_text(self._scenario, b, foreseen=True) for b in forecast.breaches
-            )
+            broken = (breach_text(self._scenario, b, foreseen=True) for b in forecast.breaches)
             self.say(f"⚠ {' '.join(broken)} Enter confirms anyway.", "-bad")
         elif self._confirmed:
             self.action_submit()

@@ -13,7 +13,7 @@ from textual.containers import VerticalScroll
 from textual.widgets import Static
 
 from seitphr_tui.report.comparison import compare
-from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.outcomes import summary_rows
 from seitphr_tui.tui import captions
 from seitphr_tui.tui.charts.snapshot import Snapshot
 from seitphr_tui.tui.forms.dialog import Dialog
@@ -81,7 +81,7 @@ class WhyScreen(_InfoScreen):
     def __init__(self, snap: Snapshot) -> None:
         parts: list[RenderableType] = [captions.headline(snap, 0), captions.notes(snap, True)]
         if snap.decision:
-            parts.append(_listing(words.summary_rows(snap.then), snap.colours.muted, _WIDE_BOX))
+            parts.append(_listing(summary_rows(snap.then), snap.colours.muted, _WIDE_BOX))
         super().__init__("Why this decision", parts)
 
 

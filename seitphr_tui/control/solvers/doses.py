@@ -1,0 +1,47 @@
+"""Doses without a solver: by priority, and for whatever supply a plan leaves unused."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seitphr_tui.control.problem.problem import Problem
+from seitphr_tui.model import vaccination
+from seitphr_tui.model.parameters import Array
+from seitphr_tui.model.simulation import Trajectory, by_week
+
+
+def with_all_doses(
+    problem: Problem,
+    controls: Array,
+    like: Trajectory | None = None,
+    order: Sequence[int] | None = None,
+) -> Array:
+    """`controls` with their doses made to fit, and the rest of the supply given out in `order`.
+
+    The epidemic `like` tells how many of the vaccinated will be ill, and so spared from waning.
+    """
+    shooting, model, doses = problem.shooting, problem.at.model, problem.at.doses
+    free = np.asarray((problem.lower < problem.upper)[:, doses].any(axis=1))
+    if not free.any():
+        return controls
+    states = shooting.conditions.state[None] if like is None else like.states
+    waning = vaccination.waning_rates(model, states)
+    if like is not None:
+        weekly = by_week(waning).mean(axis=1)
+        waning = np.add.reduceat(weekly, shooting.starts) / shooting.blocks[:, None]
+    wished = np.where(free[:, None], controls[:, doses], problem.lower[:, doses])
+    supply = np.where(free, shooting.supply, wished.sum(axis=1))
+    order = vaccination.usual_order(model) if order is None else order
+    state, result = shooting.conditions.state, controls.copy()
+    result[free, doses] = vaccination.allocated(
+        model, state, shooting.days, supply, wished, waning, order
+    )[free]
+    return result
+
+
+def by_priority(problem: Problem, like: Trajectory) -> Problem:
+    """The problem with its doses fixed, if the vaccine has a priority."""
+    vaccine, doses = problem.at.model.vaccine, problem.at.doses
+    if vaccine is None or not vaccine.priority:
+        return problem
+    return problem.pinned(doses, with_all_doses(problem, problem.lower, like)[:, doses])

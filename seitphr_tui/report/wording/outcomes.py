@@ -1,0 +1,148 @@
+"""A whole run in plain words: its figures, and what else a reader should know."""
+
+from collections import Counter
+
+from seitphr_tui.report.wording.decisions import advice_text, breach_text, warning_text
+from seitphr_tui.report.wording.tiers import price_of_tiers_text
+from seitphr_tui.report.wording.words import (
+    cost_text,
+    cost_unit,
+    count,
+    rough_count,
+    week_text,
+    weeks_text,
+)
+from seitphr_tui.runs.decision import SAFE_WEEKS
+from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.strategies import STRATEGIES
+from seitphr_tui.scenario.timeline import doses_by_week
+
+_SEEN_COMING = 26  # weeks of a vaccine's roll-out that a plan should have in sight
+
+
+def outcome_sentences(run: Run) -> list[str]:
+    """The run so far: the caps first, then whether it is over, then what to bear in mind."""
+    summary, scenario, decisions = run.summary, run.scenario, run.decisions
+    if not decisions:
+        return ["No week has been decided yet."]
+    sentences: list[str | None] = [breach_text(scenario, breach) for breach in summary.breaches]
+    if summary.breaches:
+        sentences += [_too_late_text(run), advice_text(run)]
+    else:
+        caps = "Both caps" if any(week.test_cap for week in decisions) else "The ICU cap"
+        sentences.append(f"{caps} held on every day.")
+        if warning := warning_text(run, decisions[-1]):
+            sentences.append(f"Trouble lies ahead. {warning}")
+    sentences += [_lifting_text(run), immunity_text(run), *_notes(run), price_of_tiers_text(run)]
+    sentences += [_short_sight_text(run), _weight_text(run)]
+    return [sentence for sentence in sentences if sentence]
+
+
+def _too_late_text(run: Run) -> str | None:
+    before = run.decisions[: run.summary.breaches[0].first_week]
+    if run.kind != "simulation" and all(week.status == "infeasible" for week in before):
+        return "No allowed plan held it even from week 1, so this is the least harmful course."
+    return None
+
+
+def _lifting_text(run: Run) -> str:
+    lifting = f"safe to lift all measures after week {len(run.decisions)}"
+    if run.summary.safe_to_lift:
+        return f"It is {lifting}: the ICU cap then holds for {SAFE_WEEKS} weeks."
+    text = f"It is not {lifting}: the ICU cap would break within {SAFE_WEEKS} weeks."
+    if run.kind == "open_loop":
+        text += " This plan relaxes near its end only because it sees no further; plan more weeks."
+    return text
+
+
+def immunity_text(run: Run) -> str:
+    week, lifted = run.summary.herd_immunity_week, run.decisions[-1].r_ngm_lifted
+    if week == 1:
+        return "R_NGM was below 1 from the first week, even with no measures."
+    if week is not None:
+        wanes = run.scenario.disease.immunity_days is not None
+        lasting = "; as immunity wanes, it may be lost again" if wanes else ""
+        return f"Herd immunity was reached in {week_text(run.scenario, week)}{lasting}."
+    beyond = f"Herd immunity lies beyond week {len(run.decisions)}: with measures lifted, R_NGM"
+    if any(week.r_ngm_lifted < 1 for week in run.decisions):
+        return f"{beyond} would be {lifted:.2f}, though it was below 1 for a time."
+    return f"{beyond} would still be {lifted:.2f}."
+
+
+def _notes(run: Run) -> list[str]:
+    weeks: Counter[str] = Counter()
+    for week in run.decisions:
+        weeks["unfinished"] += week.status == "feasible" and not STRATEGIES[week.strategy].in_tiers
+        if week.reason is not None:
+            weeks["forced"] += week.reason.symptomatic_tests_bind
+            weeks["floor"] += week.reason.under_floor_week == week.week
+            weeks["change"] += week.reason.past_max_change_week == week.week
+    notes = {
+        "forced": "it was the tests that forced distancing: symptomatic cases alone would fill the "
+        "test cap. To cap mass tests only, give capacity.mass_tests_per_week in place of "
+        "tests_per_week",
+        "floor": "contacts went under their automatic floor, to protect a cap",
+        "change": "contacts fell faster than control.max_change allows, to protect a cap",
+        "unfinished": "the solver did not converge; those plans held the caps but may be stricter "
+        "than needed",
+    }
+    sentences = [f"In {weeks_text(weeks[k])} {note}." for k, note in notes.items() if weeks[k]]
+    if cost_unit(run) is None:
+        sentences.append("The strategy changed during the run, so its cost adds unlike units.")
+    return sentences
+
+
+def _short_sight_text(run: Run) -> str | None:
+    scenario = run.current_scenario
+    control, sight = scenario.control, max(scenario.control.horizon, scenario.control.lookahead)
+    supply = doses_by_week(scenario.vaccine, scenario.events, 1, control.weeks + sight)
+    first = next((week for week, doses in enumerate(supply, start=1) if doses), None)
+    if run.kind != "mpc" or first is None or first + _SEEN_COMING <= sight:
+        return None
+    blind = f"the vaccine, which starts in week {first}, until week {first - sight + 1}"
+    return (
+        f"Looking {weeks_text(sight)} ahead, the controller cannot see "
+        f"{blind if first > sight else 'most of what the vaccine will do'}, so it may not wait for "
+        "it where that would pay. Try --lookahead 104."
+    )
+
+
+def _weight_text(run: Run) -> str | None:
+    if not (weight := run.current_scenario.control.health_weight):
+        return None
+    return (
+        f"The health weight of {weight:g} is a value judgement: it takes one day of everyone's "
+        f"life to be worth {weight:g} day{'s' * (weight != 1)} of total lockdown. `seitphr-tui "
+        "frontier` shows what other weights would choose."
+    )
+
+
+def summary_rows(run: Run) -> list[tuple[str, str]]:
+    """The headline figures, as labels and values."""
+    summary, scenario, unit = run.summary, run.scenario, cost_unit(run)
+    herd = summary.herd_immunity_week
+    infected = summary.total_infections / scenario.population.size
+    weight = run.current_scenario.control.health_weight
+    cost, deaths = cost_text(summary.cost, unit), None
+    if summary.measures_cost is not None and summary.measures_cost != summary.cost:
+        cost += f" (measures {cost_text(summary.measures_cost, unit)}, the rest life lost)"
+    if summary.deaths is not None:
+        years = summary.years_lost
+        lost = "" if years is None else f" ({rough_count(years)} years of life)"
+        deaths = rough_count(summary.deaths) + lost
+    in_tiers = any(week.tier for week in run.decisions)
+    rows = {
+        "Cost": cost,
+        "Health weight": f"{weight:g}" if weight else None,
+        "Weeks under measures": f"{summary.weeks_under_measures} of {summary.weeks}",
+        "Changes of tier": str(summary.tier_changes) if in_tiers else None,
+        "Deepest cut in contacts": f"{1 - summary.min_delta:.0%} (δ = {summary.min_delta:.3f})",
+        "Peak ICU": f"{count(summary.icu_peak)} beds",
+        "Peak tests": f"{count(summary.tests_peak)} a day",
+        "Total infections": f"{rough_count(summary.total_infections)} ({infected:.0%})",
+        "ICU admissions": rough_count(summary.icu_admissions),
+        "Deaths": deaths,
+        "Doses": None if run.vaccinated is None else rough_count(summary.total_doses),
+        "Herd immunity": "not reached" if herd is None else week_text(scenario, herd),
+    }
+    return [(label, value) for label, value in rows.items() if value is not None]

@@ -1,0 +1,77 @@
+"""Tiers in words: what to announce this week, and the calendar of changes."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from seitphr_tui.report.wording.words import cost_text, count, week_text, weeks_text
+from seitphr_tui.runs.decision import Decision
+from seitphr_tui.runs.run import Run
+
+
+class Stretch(NamedTuple):
+    """Consecutive weeks in one tier, or in none."""
+
+    tier: str | None
+    first_week: int
+    weeks: int
+
+    @property
+    def last_week(self) -> int:
+        return self.first_week + self.weeks - 1
+
+
+def stretches(tiers: Sequence[str | None], first_week: int = 1) -> list[Stretch]:
+    found = []
+    for tier, weeks in groupby(tiers):
+        found.append(Stretch(tier, first_week, len(list(weeks))))
+        first_week += found[-1].weeks
+    return found
+
+
+def tier_text(run: Run, decision: Decision) -> str:
+    """`stay in Closures for at least 2 more weeks; next, Distancing from about week 19`."""
+    held = stretches([week.tier for week in run.decisions[: decision.week - 1]] + [decision.tier])
+    now, plan = held[-1], decision.forecast
+    text = f"{'stay in' if now.weeks > 1 else 'move to' if held[1:] else 'start in'} {now.tier}"
+    control = run.scenario_in(decision.week).control
+    if control.info.in_tiers and (more := control.min_weeks - now.weeks) > 0:
+        span = f"{more} more week{'s' * (more > 1)}" if now.weeks > 1 else weeks_text(more + 1)
+        text += f" for at least {span}"
+    ahead = [week.tier for week in run.decisions[decision.week - 1 :]] if plan is None else None
+    if plan is not None and plan.tier is not None:
+        ahead = list(plan.tier[: plan.advice_weeks])
+    if (later := stretches(ahead or [], decision.week)[1:]) and later[0].tier is not None:
+        about = "" if plan is None else "about "
+        text += f"; next, {later[0].tier} from {about}week {later[0].first_week}"
+    return text
+
+
+CALENDAR_HEADINGS = ("Tier", "From", "For", "Peak ICU")
+
+
+def calendar_rows(run: Run) -> list[tuple[str, str, str, str]]:
+    """A row for each stretch that was lived; none if the run has no tiers."""
+    if not any(week.tier for week in run.decisions):
+        return []
+
+    def peak(stretch: Stretch) -> str:
+        weeks = run.decisions[stretch.first_week - 1 : stretch.last_week]
+        return count(max(week.icu_peak for week in weeks))
+
+    return [
+        (s.tier or "(no tier)", week_text(run.scenario, s.first_week), weeks_text(s.weeks), peak(s))
+        for s in stretches([week.tier for week in run.decisions])
+    ]
+
+
+def price_of_tiers_text(run: Run) -> str | None:
+    if run.review is None or (free := run.review.free_cost) is None:
+        return None
+    cost = run.summary.cost
+    price = f"So these tiers add {cost / free - 1:.0%}." if cost > free > 0 else ""
+    return (
+        "These tiers are the best that a search found, which does not prove them the best. With "
+        f"contacts free to take any level each week, the plan costs {cost_text(free, None)} "
+        f"against {cost_text(cost, None)}. {price}"
+    ).strip()

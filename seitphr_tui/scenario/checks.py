@@ -1,0 +1,248 @@
+"""The checks that span several keys. Some complete a value from others, as `r0` does β."""
+
+from functools import partial
+from itertools import chain, pairwise
+from math import isclose
+
+import msgspec
+
+from seitphr_tui.errors import quoted
+from seitphr_tui.scenario import limits
+from seitphr_tui.scenario.draft import SEED_KEYS, TEST_KEYS, Draft
+from seitphr_tui.scenario.keys import EVENT_KINDS, KEYS, NO_TESTS, STATE_KEYS
+from seitphr_tui.scenario.planning_checks import check_health, check_tiers, check_vaccine
+from seitphr_tui.scenario.schema import Capacity, Disease, Matrix, Population, Transmission
+from seitphr_tui.scenario.strategies import STRATEGIES
+
+_REQUIRED = [
+    f"{table.__name__.lower()}.{field.name}"
+    for table in (Population, Transmission, Disease, Capacity)
+    for field in msgspec.structs.fields(table)
+    if field.required
+]
+_PI_KEYS = ("disease.pi_s", "disease.pi_m", "disease.pi_a")
+
+
+def check(draft: Draft) -> None:
+    _sum_settings(draft)
+    missing = [key for key in _REQUIRED if key not in draft.values]
+    missing += TEST_KEYS[:1] if draft.values.keys().isdisjoint(TEST_KEYS) else ()
+    if missing:
+        more = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
+        draft.refuse(
+            f'{missing[0]} is missing{more}. Add it, or put extends = "germany" '
+            "on the first line to take that preset's values"
+        )
+    _check_shapes(draft)
+    _check_sums(draft)
+    _check_start(draft)
+    _resolve_beta(draft)
+    _check_testing(draft)
+    _check_events(draft)
+    _check_observations(draft)
+    check_health(draft)
+    check_vaccine(draft)
+    check_tiers(draft)
+
+
+def _sum_settings(draft: Draft) -> None:
+    keys = ("transmission.settings", "transmission.beta", "population.groups")
+    settings, given, groups = map(draft.values.get, keys)
+    if not (settings and groups):
+        return
+    for name, matrix in settings.items():
+        if [len(row) for row in matrix] != [len(groups)] * len(groups):
+            draft.refuse(
+                f"transmission.settings: {quoted(name)} does not fit the {len(groups)} groups of "
+                f"population.groups. Give {len(groups)} rows of {len(groups)} numbers",
+                *keys,
+            )
+    rows = zip(*settings.values(), strict=True)
+    beta = tuple(tuple(map(sum, zip(*row, strict=True))) for row in rows)
+    if given is not None and not (
+        list(map(len, given)) == list(map(len, beta))
+        and all(map(partial(isclose, rel_tol=1e-6), chain(*given), chain(*beta)))
+    ):
+        draft.refuse(
+            "transmission.beta is not the sum of transmission.settings. Give only one of the two",
+            *keys,
+        )
+    draft.values["transmission.beta"] = beta
+
+
+def _check_shapes(draft: Draft) -> None:
+    names = draft.values["population.groups"]
+    count = len(names)
+    if count == 0 or len(set(names)) < count:
+        draft.refuse(
+            "population.groups must name at least one group, and no group twice",
+            "population.groups",
+        )
+    for key, value in draft.values.items():
+        if KEYS[key].by_group and isinstance(value, float):
+            draft.values[key] = (value,) * count
+        if KEYS[key].by_group and len(draft.values[key]) != count:
+            draft.refuse(
+                f"{key} has {len(draft.values[key])} entries, but population.groups names "
+                f"{count}. Give one entry per group",
+                key,
+                "population.groups",
+            )
+    if [len(row) for row in draft.values["transmission.beta"]] != [count] * count:
+        draft.refuse(
+            f"transmission.beta does not fit the {count} groups of population.groups. "
+            f"Give {count} rows of {count} numbers",
+            "transmission.beta",
+            "population.groups",
+        )
+
+
+def _check_sums(draft: Draft) -> None:
+    total = sum(draft.values["population.shares"])
+    if abs(total - 1) > limits.SHARE_SUM_TOLERANCE:
+        draft.refuse(
+            f"population.shares sum to {total:.6g}. Make them sum to 1", "population.shares"
+        )
+    columns = (draft.values[key] for key in ("population.groups", *_PI_KEYS))
+    for name, *courses in zip(*columns, strict=True):
+        if abs(sum(courses) - 1) > limits.PI_SUM_TOLERANCE + 1e-12:
+            draft.refuse(
+                f"disease.pi_s, pi_m and pi_a sum to {sum(courses):.6g} for group "
+                f"{quoted(name)}. Make them sum to 1",
+                *_PI_KEYS,
+            )
+    severity = draft.values.get("world.severity", 1.0)
+    for severe, silent in zip(*(draft.values[key] for key in _PI_KEYS[::2]), strict=True):
+        if (severity - 1) * severe > silent:
+            draft.refuse(
+                f"world.severity = {severity:g} takes more from disease.pi_a than it holds. "
+                f"Use at most {1 + silent / severe:.4g}",
+                "world.severity",
+            )
+
+
+def _check_start(draft: Draft) -> None:
+    size = draft.values["population.size"]
+    state = [draft.values[key] for key in STATE_KEYS if key in draft.values]
+    seeds = [draft.values[key] for key in SEED_KEYS if key in draft.values]
+    if bool(state) == bool(seeds):
+        draft.refuse(
+            "[initial] needs either exposed and infectious, or a whole [initial.state]. "
+            "Give one of the two",
+            *SEED_KEYS,
+        )
+    if sum(seeds) > size:
+        draft.refuse(
+            f"initial.exposed and initial.infectious come to {sum(seeds):,.0f} people, more "
+            f"than the population.size of {size:,.0f}. Lower them",
+            *SEED_KEYS,
+            "population.size",
+        )
+    for group, people in enumerate(map(sum, zip(*state, strict=True))):
+        expected = size * draft.values["population.shares"][group]
+        if abs(people / expected - 1) > 2 * limits.SHARE_SUM_TOLERANCE:
+            draft.refuse(
+                f"initial.state holds {people:,.0f} people of group "
+                f"{quoted(draft.values['population.groups'][group])}, but population.size and "
+                f"population.shares give {expected:,.0f}. Make them agree",
+                *STATE_KEYS,
+                "population.size",
+                "population.shares",
+            )
+
+
+def _resolve_beta(draft: Draft) -> None:
+    beta, shares = draft.values["transmission.beta"], draft.values["population.shares"]
+    keys = ("transmission.beta", "transmission.r0")
+    if not any(map(any, beta)):
+        draft.refuse("transmission.beta is all zeros. Give at least one positive rate", *keys)
+    if "transmission.r0" in draft.values:
+        # Imported here to keep NumPy out of the app's first frame.
+        from seitphr_tui.scenario.reproduction import basic_reproduction_number
+
+        disease = Disease(**draft.nested()["disease"])
+        given = basic_reproduction_number(disease, beta, shares)
+        if given < 1e-12:
+            draft.refuse(
+                "transmission.beta has no chain of infection that transmission.r0 could "
+                "rescale. Give a positive rate within a group",
+                *keys,
+            )
+        scale = draft.values.pop("transmission.r0") / given
+        beta = draft.values["transmission.beta"] = _scaled(beta, scale)
+        if settings := draft.values.get("transmission.settings"):
+            scaled = {name: _scaled(matrix, scale) for name, matrix in settings.items()}
+            draft.values["transmission.settings"] = scaled
+    if draft.values.get("transmission.seasonality") and "start_date" not in draft.values:
+        draft.refuse(
+            "transmission.seasonality needs the time of year. Add a start_date, such as "
+            "start_date = 2027-01-04",
+            "transmission.seasonality",
+        )
+    if draft.values.get("transmission.imports", 0) > draft.values["population.size"]:
+        draft.refuse(
+            "transmission.imports is more people a day than population.size. Lower it",
+            "transmission.imports",
+            "population.size",
+        )
+    force = max(sum(b * n for b, n in zip(row, shares, strict=True)) for row in beta)
+    if force > limits.MAX_RATE:
+        draft.refuse(
+            f"transmission.beta gives {force:.4g} infectious contacts per person and day, "
+            f"past the limit of {limits.MAX_RATE:g}. Lower it, or set a lower transmission.r0",
+            *keys,
+        )
+
+
+def _scaled(matrix: Matrix, factor: float) -> Matrix:
+    return tuple(tuple(factor * rate for rate in row) for row in matrix)
+
+
+def _check_testing(draft: Draft) -> None:
+    mass_testing = draft.values.get("control.mass_testing", True)
+    if all(key in draft.values for key in TEST_KEYS):
+        draft.refuse(f"{' and '.join(TEST_KEYS)} exclude each other. Keep one", *TEST_KEYS)
+    if mass_testing and draft.values.get("capacity.tests_per_week", 1) < 1:
+        draft.refuse(f"capacity.tests_per_week {NO_TESTS}", "capacity.tests_per_week")
+    strategy = draft.values.get("control.strategy", "uniform")
+    if not (mass_testing or STRATEGIES[strategy].cuts_contacts):
+        draft.refuse(
+            f'control.strategy = "{strategy}" has nothing to decide while control.mass_testing '
+            "is false. Set it to true, or choose another strategy",
+            "control.strategy",
+            "control.mass_testing",
+        )
+
+
+def _check_events(draft: Draft) -> None:
+    seen = set()
+    for event in draft.values.get("events", ()):
+        for kind in EVENT_KINDS:
+            if getattr(event, kind) is None:
+                continue
+            if (key := f"capacity.{kind}") in TEST_KEYS and key not in draft.values:
+                [used] = set(TEST_KEYS) - {key}
+                draft.refuse(
+                    f"the event of week {event.week} sets {kind}, but the scenario has {used}. "
+                    f"Write {used.removeprefix('capacity.')} in the event too",
+                    "events",
+                    used,
+                )
+            if (event.week, kind) in seen:
+                draft.refuse(f"events set {kind} twice in week {event.week}. Keep one", "events")
+            seen.add((event.week, kind))
+
+
+def _check_observations(draft: Draft) -> None:
+    keys = ("observed.dates", "observed.icu")
+    dates, icu = (draft.values.get(key, ()) for key in keys)
+    if len(dates) != len(icu):
+        draft.refuse(
+            f"observed.dates has {len(dates)} entries and observed.icu has {len(icu)}. "
+            "Give one date per observation",
+            *keys,
+        )
+    if any(later <= earlier for earlier, later in pairwise(dates)):
+        draft.refuse("observed.dates must rise, with no date twice. Sort them", *keys)
+    if dates and "start_date" not in draft.values:
+        draft.refuse("observed.dates need a start_date to be placed against. Add one", *keys)
