@@ -1,16 +1,13 @@
 """Finite-difference derivatives of the loads, eight perturbations at a time."""
 
-import numpy as np
-
 from seitphr_tui.kernels.compiling import kernel
 from seitphr_tui.kernels.equations import RATES, WIDTH, Array, Indices, measure_loads
-from seitphr_tui.kernels.lanes import LANES, load, store
+from seitphr_tui.kernels.lanes import LANES, aligned_rows, load, store
 from seitphr_tui.kernels.runge_kutta import runge_kutta_step
 from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
 
 PERTURBATION = 2.0**-24  # near the root of the rounding error that a trajectory gathers
 DIRECTION, FIRST_WEEK, END_WEEK = range(3)
-_CACHE_LINE = 64
 
 
 @kernel
@@ -44,10 +41,7 @@ def differentiate(
     size, width = states.shape[1], inputs.shape[1]
     people = WIDTH * (len(rates) // RATES)
     stages, tiles = len(tableau), out.shape[1] // LANES
-    rows = (stages + 2) * size + width + groups + len(loads)
-    memory = np.empty((rows + 1) * LANES)
-    aligned = (-np.intp(memory.ctypes.data) % _CACHE_LINE) // memory.itemsize
-    work = memory[aligned : aligned + rows * LANES].reshape((rows, LANES))
+    work = aligned_rows((stages + 2) * size + width + groups + len(loads))
     slopes = work[: stages * size].reshape((stages, size, LANES))
     work = work[stages * size :]
     x, new, work = work[:size], work[size : 2 * size], work[2 * size :]

@@ -9,11 +9,20 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_jitable,
+    register_model,
+    type_callable,
+)
 
 LANES = 8
+_CACHE_LINE = 64
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
 
@@ -103,3 +112,11 @@ _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
+
+
+@register_jitable
+def aligned_rows(rows: int) -> Any:
+    """An empty (rows, LANES) array, each of whose rows fills one cache line."""
+    memory = np.empty((rows + 1) * LANES)
+    first = (-np.intp(memory.ctypes.data) % _CACHE_LINE) // memory.itemsize
+    return memory[first : first + rows * LANES].reshape((rows, LANES))

@@ -18,10 +18,13 @@ from seitphr_tui.control.problem.shooting import Shooting, block_lengths
 from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.control.solvers.planner import make_plan
 from seitphr_tui.control.solvers.working_set import Tick
+from seitphr_tui.control.tiers.planner import plan_tiers
+from seitphr_tui.control.tiers.task import Task, tail_weeks
 from seitphr_tui.model.caps import ICU, TESTS
 from seitphr_tui.model.conditions import Conditions
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Indices
+from seitphr_tui.scenario.limits import MAX_WEEKS_IN_TIER
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +51,10 @@ class Controller:
 
         `afresh` says that the assumptions have changed since those plans.
         """
-        given_weeks = override.weeks if override else 0
-        blocks = self._blocks(given_weeks)
-        conditions = self._conditions(int(blocks.sum()), earlier[-1] if earlier else None)
-        problem = self._problem(conditions, blocks, override)
         # Under doubt, the change from plan to plan is noise rather than a trend.
-        plan = self._plan(
-            problem, earlier[-2:] if self.estimate.root is None else earlier[-1:], afresh
+        useful = earlier[-2:] if self.estimate.root is None else earlier[-1:]
+        problem, plan = self._plan(
+            self._blocks(override.weeks if override else 0), useful, override, afresh
         )
         forecast = self._forecast(plan)
         if override is not None:
@@ -63,13 +63,31 @@ class Controller:
 
     def plan_open_loop(self, weeks: int) -> tuple[Status, Forecast]:
         """One plan for all the weeks, from a cold start."""
-        problem = self._problem(self._conditions(weeks, None), block_lengths(weeks, 0), None)
-        plan = self._plan(problem, (), afresh=True)
+        _, plan = self._plan(block_lengths(weeks, 0), (), None, afresh=True, is_final=True)
         return plan.status, self._forecast(plan)
 
-    def _plan(self, problem: Problem, earlier: Sequence[Forecast], afresh: bool) -> Plan:
-        starts = [self.strategy.controls(forecast) for forecast in earlier]
-        return make_plan(problem, starts, self.tick, afresh)
+    def _plan(
+        self,
+        blocks: Indices,
+        earlier: Sequence[Forecast],
+        manual: Override | None,
+        afresh: bool,
+        is_final: bool = False,
+    ) -> tuple[Problem, Plan]:
+        """The problem as it was posed, and the plan."""
+        weeks, previous = int(blocks.sum()), earlier[-1] if earlier else None
+        if not self.briefing.control.info.in_tiers:
+            problem = self._problem(self._conditions(weeks, previous), blocks, manual)
+            starts = [self.strategy.controls(forecast) for forecast in earlier]
+            return problem, make_plan(problem, starts, self.tick, afresh)
+        worst = self.estimate.transmission * self.briefing.transmission(weeks).max()
+        whole = weeks + tail_weeks(self.strategy, self.estimate.state, worst)
+        problem = self._problem(self._conditions(whole, previous), block_lengths(whole, 0), manual)
+        past = [week.tier[0] if week.tier else None for week in self.past[-MAX_WEEKS_IN_TIER:]]
+        task = Task(problem, weeks, self.briefing.week, past, manual.weeks if manual else 0)
+        return problem, plan_tiers(
+            task, previous, afresh or manual is not None, is_final, self.tick
+        )
 
     def _blocks(self, given_weeks: int) -> Indices:
         control, vaccine = self.briefing.control, self.briefing.model.vaccine

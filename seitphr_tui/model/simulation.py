@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seitphr_tui.errors import InputError
+from seitphr_tui.kernels.candidates import advance
 from seitphr_tui.kernels.differences import differentiate
 from seitphr_tui.kernels.integration import ADAPTIVE, FAILED, integrate
 from seitphr_tui.kernels.lanes import LANES
@@ -60,6 +61,10 @@ class Trajectory:
         capped, uncapped = self.model.size * self.loads[TESTS], self.uncapped_tests
         return np.asarray(capped if uncapped is None else capped + uncapped)
 
+    def first(self, weeks: int) -> "Trajectory":
+        flat, loads = self.flat[: DAYS_PER_WEEK * weeks + 1], self.loads[:, :weeks].copy()
+        return Trajectory(self.model, self.inputs[:weeks], flat, loads, self.tableau, self.steps)
+
     def derivatives(
         self,
         directions: Array,
@@ -83,6 +88,25 @@ def by_week(daily: Array) -> Array:
     return np.asarray(daily[first_days[:, None] + np.arange(SAMPLES)])
 
 
+def flat_state(model: Model, state: Array, count_infections: bool = False) -> Array:
+    """A state as the kernels take it."""
+    if len(state) != len(model.parameters):
+        raise ValueError("The state does not have the model's rows.")  # kernels check no index
+    if count_infections or model.loads.life_lost is not None:
+        return np.concatenate([state.ravel(), np.zeros(len(state))])
+    return state.ravel()
+
+
+def advance_candidates(
+    model: Model, states: Array, parents: Indices, inputs: Array, limits: Array, steps_per_day: int
+) -> tuple[Array, Array]:
+    """A week of RK4 for many candidates: see `kernels.candidates.advance`."""
+    ends, excess = np.empty((len(parents), states.shape[1])), np.empty((len(parents), len(limits)))
+    given = model.groups, inputs, *model.kernel_arguments, np.ascontiguousarray(limits)
+    advance(RK4, steps_per_day, *given, states, parents, ends, excess)
+    return ends, excess
+
+
 def simulate_weeks(
     model: Model,
     state: Array,
@@ -93,13 +117,11 @@ def simulate_weeks(
     count_infections: bool = False,
 ) -> Trajectory:
     """Simulate one week per row of `inputs`. RK4 takes at least `steps_per_day` steps a day."""
-    if len(state) != len(model.parameters):
-        raise ValueError("The state does not have the model's rows.")  # kernels check no index
     weeks = len(inputs)
     tableau, fixed = (RK4, steps_per_day) if integrator == "rk4" else (DORMAND_PRINCE, ADAPTIVE)
-    counts = len(state) if count_infections or model.loads.life_lost is not None else 0
-    flat = np.empty((DAYS_PER_WEEK * weeks + 1, state.size + counts))
-    flat[0, : state.size], flat[0, state.size :] = state.ravel(), 0.0
+    start = flat_state(model, state, count_infections)
+    flat = np.empty((DAYS_PER_WEEK * weeks + 1, len(start)))
+    flat[0] = start
     loads = np.empty((model.loads.count, weeks, SAMPLES))
     given = model.groups, inputs, *model.kernel_arguments, flat, loads
     room = _USUAL_STEPS_PER_WEEK * weeks

@@ -19,12 +19,17 @@ def usual_order(model: Model) -> list[int]:
     return list(dict.fromkeys([*named, *np.argsort(-risk, kind="stable").tolist()]))
 
 
+def spreading_weights(model: Model) -> Array:
+    """(groups,): how much one immune person in each lowers R_NGM, against the mean person."""
+    weights = np.ones(model.groups)
+    for beta in (model.beta, model.beta.T):
+        values, vectors = np.linalg.eig(beta * model.shares)
+        weights *= np.abs(vectors[:, values.real.argmax()])
+    return np.asarray((weights + _NOBODY) / (model.shares @ weights + _NOBODY))
+
+
 def spreaders_first(model: Model) -> list[int]:
-    """The groups, by how much one immune person in each lowers R_NGM."""
-    values, vectors = np.linalg.eig(model.beta * model.shares)
-    caught = np.abs(vectors[:, values.real.argmax()])
-    values, vectors = np.linalg.eig(model.beta.T * model.shares)
-    return list(np.argsort(-caught * np.abs(vectors[:, values.real.argmax()])).tolist())
+    return list(np.argsort(-spreading_weights(model), kind="stable").tolist())
 
 
 def most_vaccinated(model: Model) -> Array:

@@ -132,16 +132,18 @@ class LifeLost(CostTerm):
     at: ControlColumns
     per_day: float
 
+    @property
+    def per_year(self) -> float:
+        return _DAYS_PER_YEAR * self.per_day
+
     def of(self, loads: Array) -> float:
-        return (
-            _DAYS_PER_YEAR * self.per_day * float(loads[self.at.model.loads.life_lost, :, 1:].sum())
-        )
+        return self.per_year * float(loads[self.at.model.loads.life_lost, :, 1:].sum())
 
     def value(self, controls: Array, days: Array, loads: Array) -> float:
         return self.of(loads)
 
     def add_load_gradient(self, loads: Array, out: Array) -> None:
-        out[self.at.model.loads.life_lost, :, 1:] += _DAYS_PER_YEAR * self.per_day
+        out[self.at.model.loads.life_lost, :, 1:] += self.per_year
 
     def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
         cost = self.of(loads)

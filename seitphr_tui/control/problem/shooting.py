@@ -64,7 +64,13 @@ class Shooting:
         by_capacity = self.conditions.caps[TESTS, 0] / model.size / model.shares.min()
         theta = min(by_capacity, self.strategy.upper[self.strategy.at.theta][0], _USUAL_MOST_THETA)
         force = (model.beta @ model.shares).max() * self.conditions.transmission.max()
-        return math.ceil(max(force, theta + max(disease.eta_s, disease.eta_m, disease.eta_a)))
+        return math.ceil(
+            max(
+                force,
+                theta + max(disease.eta_s, disease.eta_m, disease.eta_a),
+                model.rates[:, 1:].max(),
+            )
+        )
 
     def refined(self) -> "Shooting":
         """The same, with shorter steps."""
@@ -104,6 +110,13 @@ class Shooting:
         method = integrator or self.integrator
         model, state = self.conditions.model, self.conditions.state
         return simulate_weeks(model, state, inputs, method, self.steps_per_day, _RK45_TOLERANCE)
+
+    def verify(self, measures: Measures) -> Trajectory:
+        """What measures bring by RK45, whether or not the strategy's controls can express them."""
+        conditions, model = self.conditions, self.conditions.model
+        beta = measures.factors * model.beta * conditions.transmission[:, None, None]
+        inputs = model.inputs(beta, measures.theta, measures.doses)
+        return simulate_weeks(model, conditions.state, inputs, tolerance=_RK45_TOLERANCE)
 
     def variables(self, entries: Indices) -> Indices:
         """The kernel's description of entries of the flattened controls."""

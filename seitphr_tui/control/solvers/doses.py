@@ -39,7 +39,7 @@ def with_all_doses(
     return result
 
 
-def by_priority(problem: Problem, like: Trajectory) -> Problem:
+def by_priority(problem: Problem, like: Trajectory | None = None) -> Problem:
     """The problem with its doses fixed, if the vaccine has a priority."""
     vaccine, doses = problem.at.model.vaccine, problem.at.doses
     if vaccine is None or not vaccine.priority:

@@ -8,7 +8,7 @@ from seitphr_tui.control.problem.problem import NO_LIMIT, Plan, Problem
 from seitphr_tui.control.problem.shooting import release_weeks
 from seitphr_tui.control.solvers.doses import with_all_doses
 from seitphr_tui.model.caps import ICU, TESTS
-from seitphr_tui.model.parameters import Array
+from seitphr_tui.model.parameters import Array, Indices
 from seitphr_tui.model.rationing import ration
 from seitphr_tui.model.vaccination import spreaders_first, usual_order
 
@@ -64,15 +64,21 @@ def cold_starts(problem: Problem) -> Iterator[tuple[Array, bool]]:
     With a price on health, the cost has two valleys: filling the ICU, and suppressing. Each has
     further hollows, by who is vaccinated first.
     """
-    model = problem.at.model
-    orders: list[Sequence[int] | None] = [None]
-    if model.vaccine is not None and not model.vaccine.priority and problem.shooting.supply.any():
-        both = usual_order(model), spreaders_first(model)
-        orders = list(dict.fromkeys(map(tuple, both)))
+    orders = dose_orders(problem)
     for order in orders:
         yield laxest(problem, order).controls, False
     if problem.shooting.strategy.health is not None:
         yield _suppressing(problem, orders[-1]), True
+
+
+def dose_orders(problem: Problem) -> list[Sequence[int] | None]:
+    """Orders of the groups to start from. None is the usual one."""
+    model = problem.at.model
+    if model.vaccine is None or model.vaccine.priority or not problem.shooting.supply.any():
+        return [None]
+    return (
+        [None] if usual_order(model) == spreaders_first(model) else [None, spreaders_first(model)]
+    )
 
 
 def _suppressing(problem: Problem, order: Sequence[int] | None) -> Array:
@@ -96,18 +102,23 @@ def strictest(problem: Problem) -> Array:
     return with_testing(problem, controls)
 
 
-def with_testing(problem: Problem, controls: Array) -> Array:
-    """`controls` with all spare tests given to the group in which a test spares the most beds."""
-    shooting, shares = problem.shooting, problem.at.model.shares
-    trajectory = shooting.predict(controls)
+def groups_worth_testing(problem: Problem, controls: Array) -> Indices:
+    """The groups, first that in which a test spares the most beds under `controls`."""
+    shooting, trajectory = problem.shooting, problem.shooting.predict(controls)
     columns = np.arange(controls.shape[1])[problem.at.theta]
     throughout = np.array([(column, 0, shooting.conditions.weeks) for column in columns], np.intp)
     weights = np.zeros_like(problem.caps)
     weights[ICU] = trajectory.loads[ICU]
-    group = np.argmin(shooting.weighted_derivative(trajectory, throughout, weights) / shares)
-    capacity = np.minimum.reduceat(problem.limits[TESTS].min(axis=1), shooting.starts)
+    slopes = shooting.weighted_derivative(trajectory, throughout, weights)
+    return np.argsort(slopes / problem.at.model.shares, kind="stable")
+
+
+def with_testing(problem: Problem, controls: Array) -> Array:
+    """`controls` with all spare tests given to the group in which they do most good."""
+    group = groups_worth_testing(problem, controls)[0]
+    capacity = np.minimum.reduceat(problem.limits[TESTS].min(axis=1), problem.shooting.starts)
     controls = controls.copy()
-    controls[:, columns[group]] = capacity / shares[group]
+    controls[:, problem.at.theta][:, group] = capacity / problem.at.model.shares[group]
     return rationed(problem, problem.clipped(controls))
 
 

@@ -1,0 +1,63 @@
+"""One week for many candidate plans, eight at a time."""
+
+from seitphr_tui.kernels.compiling import kernel
+from seitphr_tui.kernels.equations import RATES, WIDTH, Array, Indices, measure_loads
+from seitphr_tui.kernels.lanes import LANES, aligned_rows, larger, load, store
+from seitphr_tui.kernels.runge_kutta import runge_kutta_step
+from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
+
+
+@kernel
+def advance(
+    tableau: Array,
+    steps_per_day: int,
+    groups: int,
+    inputs: Array,
+    rates: Array,
+    terms: Indices,
+    term_weights: Array,
+    limits: Array,
+    states: Array,
+    parents: Indices,
+    ends: Array,
+    excess: Array,
+) -> None:
+    """Candidate c starts from `states[parents[c]]`, and lives a week under `inputs[c]`.
+
+    `ends[c]` gets its last state, and `excess[c]` the sum over the week's eight days of the
+    amount by which each load is over `limits` (loads, 8).
+    """
+    size, width, kinds, stages = states.shape[1], inputs.shape[1], len(limits), len(tableau)
+    people = WIDTH * (len(rates) // RATES)
+    work = aligned_rows((stages + 2) * size + width + groups + 2 * kinds)
+    slopes, work = work[: stages * size].reshape((stages, size, LANES)), work[stages * size :]
+    x, new, work = work[:size], work[size : 2 * size], work[2 * size :]
+    held, infectious, work = work[:width], work[width : width + groups], work[width + groups :]
+    measured, over = work[:kinds], work[kinds:]
+    for first in range(0, len(parents), LANES):
+        for lane in range(LANES):
+            candidate = min(first + lane, len(parents) - 1)
+            parent = states[parents[candidate]]
+            for i in range(size):
+                x[i, lane] = parent[i]
+            for i in range(width):
+                held[i, lane] = inputs[candidate, i]
+        for kind in range(kinds):
+            store(over, kind, 0.0)
+        for day in range(DAYS + 1):
+            for i in range(people, size):
+                store(x, i, 0.0)
+            for _ in range(steps_per_day if day else 0):
+                h = 1.0 / steps_per_day
+                runge_kutta_step(tableau, h, x, held, rates, infectious, slopes, new)
+                x, new = new, x
+            measure_loads(x, held, terms, term_weights, measured)
+            for kind in range(kinds):
+                so_far = load(over, kind)
+                more = so_far + (load(measured, kind) - limits[kind, day])
+                store(over, kind, larger(so_far, more))
+        for lane in range(min(LANES, len(parents) - first)):
+            for i in range(size):
+                ends[first + lane, i] = x[i, lane]
+            for kind in range(kinds):
+                excess[first + lane, kind] = over[kind, lane]

@@ -1,0 +1,1 @@
+"""Planning in named tiers: a search over their sequences."""
