@@ -33,8 +33,8 @@ def outcome_sentences(run: Run) -> list[str]:
         sentences.append(f"{caps} held on every day.")
         if warning := warning_text(run, decisions[-1]):
             sentences.append(f"Trouble lies ahead. {warning}")
-    sentences += [_lifting_text(run), immunity_text(run), *_notes(run), price_of_tiers_text(run)]
-    sentences += [_short_sight_text(run), _weight_text(run)]
+    sentences += [lifting_text(run), immunity_text(run), *_notes(run), price_of_tiers_text(run)]
+    sentences += [_short_sight_text(run), weight_text(run)]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -45,7 +45,7 @@ def _too_late_text(run: Run) -> str | None:
     return None
 
 
-def _lifting_text(run: Run) -> str:
+def lifting_text(run: Run) -> str:
     lifting = f"safe to lift all measures after week {len(run.decisions)}"
     if run.summary.safe_to_lift:
         return f"It is {lifting}: the ICU cap then holds for {SAFE_WEEKS} weeks."
@@ -107,7 +107,7 @@ def _short_sight_text(run: Run) -> str | None:
     )
 
 
-def _weight_text(run: Run) -> str | None:
+def weight_text(run: Run) -> str | None:
     if not (weight := run.current_scenario.control.health_weight):
         return None
     return (
