@@ -37,7 +37,9 @@ def make_plan(problem: Problem, earlier: Sequence[Array], tick: Tick, afresh: bo
             return plan
     plans = []
     if earlier:
-        plans.append(_plan_from(problem, starts.warm_start(problem, earlier), True, tick))
+        plans.append(
+            _plan_from(problem, starts.warm_start(problem, earlier), True, tick, not afresh)
+        )
     if not earlier or (afresh and shooting.strategy.health is not None):
         plans += (_first_plan(problem, *start, tick) for start in starts.cold_starts(problem))
     plan = min(plans, key=_rank) if plans[1:] else plans[0]
@@ -60,7 +62,9 @@ def _first_plan(problem: Problem, start: Array, is_safe: bool, tick: Tick) -> Pl
     return plan
 
 
-def _plan_from(problem: Problem, controls: Array, is_warm: bool, tick: Tick) -> Plan:
+def _plan_from(
+    problem: Problem, controls: Array, is_warm: bool, tick: Tick, revising: bool = False
+) -> Plan:
     start = problem.plan(problem.clipped(controls))
     if (ordered := by_priority(problem, start.trajectory)) is not problem:
         problem, start = ordered, ordered.plan(ordered.clipped(controls))
@@ -68,7 +72,7 @@ def _plan_from(problem: Problem, controls: Array, is_warm: bool, tick: Tick) -> 
     start = start.but(problem=problem.but(costs=costs, limits=_forgiving_limits(start)))
     usage = start.loads[: len(CAPS)] / start.problem.limits[: len(CAPS)]
     if is_warm and usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
-        solved = solve(start, tick)
+        solved = solve(start, tick, revising=revising)
         if solved.converged and (plan := verified(solved)):
             return plan
     return _plan_from_safety(eased_for_the_caps(start.problem), start.controls, tick)

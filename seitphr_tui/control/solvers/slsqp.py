@@ -1,7 +1,5 @@
 """The default solver: SciPy's SLSQP."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.optimize import minimize
 
@@ -11,7 +9,7 @@ from seitphr_tui.control.solvers.subproblem import Subproblem
 _MAX_ITERATIONS = 100
 
 
-def solve_with_slsqp(subproblem: Subproblem, tolerance: float, _tick: Callable[[], None]) -> Plan:
+def solve_with_slsqp(subproblem: Subproblem, tolerance: float) -> Plan:
     result = minimize(
         subproblem.objective,
         subproblem.start,

@@ -14,13 +14,14 @@ from seitphr_tui.control.solvers.subproblem import Subproblem
 from seitphr_tui.model.parameters import Array
 
 _MAX_ITERATIONS = 60
-_MAX_RESTORATIONS = 6
+_MAX_RESTORATIONS, _BRISK_FALL = 8, 0.2
 _MAX_PIVOTS = 5000
 _FEASIBLE = 5e-6
 _LOOSE = 1e-6
 _TRUSTED_VIOLATION = 0.5  # beyond it lies a full outbreak, whose slopes lead nowhere
 _SUFFICIENT_DECREASE = 1e-4
 _SHORTEST_STEP = 1e-3
+_ROUNDING = 2e-8
 # Where deep cuts make the problem non-convex, it can creep on for ever, for next to nothing.
 _STALL_ITERATIONS, _STALL_GAIN = 6, 3e-5
 _DAMPING = 0.2
@@ -29,6 +30,7 @@ _MOST_VARIABLES_FOR_BFGS = 160
 
 
 def solve_with_sqp(subproblem: Subproblem, tolerance: float, tick: Callable[[], None]) -> Plan:
+    """Step until one promises less than `tolerance`. That last step needs no new derivatives."""
     point = _Point(subproblem, subproblem.start)
     size = len(point.x)
     hessian = np.eye(size)
@@ -49,18 +51,17 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, tick: Callable[[], 
         lagrangians.append(point.objective - float(multipliers @ point.constraints))
         recent = lagrangians[-_STALL_ITERATIONS:]
         stalled = len(recent) == _STALL_ITERATIONS and max(recent) - min(recent) < _STALL_GAIN
-        if converged := bool(gain < tolerance or stalled):
-            break
+        converged = bool(gain < tolerance or stalled)
         penalties = np.maximum(1.5 * multipliers, (penalties + 1.5 * multipliers) / 2)
-        better = _line_search(point, step, float(gradient @ step), penalties, tolerance)
-        if better is None:
-            converged = bool(gain < _STALL_GAIN)
+        better = _line_search(point, step, float(gradient @ step), penalties)
+        if converged or better is None:
+            point, converged = better or point, converged or bool(gain < _STALL_GAIN)
             break
         old_slope = gradient - multipliers @ jacobian
         gradient, jacobian = subproblem.gradient(better.x), subproblem.jacobian(better.x)
         update(hessian, better.x - point.x, gradient - multipliers @ jacobian - old_slope)
         point = better
-    point = _restored(point, duals)
+    point = _restored(point, jacobian)
     return subproblem.answer(point.x, multipliers, converged and point.worst <= _FEASIBLE)
 
 
@@ -103,11 +104,9 @@ def _quadratic_step(
     return None
 
 
-def _line_search(
-    point: _Point, step: Array, slope: float, penalties: Array, tolerance: float
-) -> _Point | None:
+def _line_search(point: _Point, step: Array, slope: float, penalties: Array) -> _Point | None:
     """Backtrack until the objective plus the penalised violations has fallen enough."""
-    merit = point.objective + penalties @ point.violations + tolerance / 10
+    merit = point.objective + penalties @ point.violations + _ROUNDING
     promised = _SUFFICIENT_DECREASE * min(slope - float(penalties @ point.violations), 0.0)
     length = 1.0
     while length >= _SHORTEST_STEP:
@@ -119,16 +118,25 @@ def _line_search(
     return None
 
 
-def _restored(point: _Point, duals: Array) -> _Point:
-    """The nearest point within the limits, as far as Newton's method finds one."""
+def _restored(point: _Point, jacobian: Array) -> _Point:
+    """The nearest point within the limits, as far as Newton's method finds one.
+
+    The `jacobian` of a nearby point serves for as long as the violation falls briskly.
+    """
+    size, is_fresh = len(point.x), False
+    duals = np.zeros(size + len(jacobian))
     for _ in range(_MAX_RESTORATIONS):
         if point.worst <= _FEASIBLE:
             break
-        size, jacobian = len(point.x), point.subproblem.jacobian(point.x)
         found = _quadratic_step(point, np.eye(size), np.zeros(size), jacobian, duals)
-        if found is None or (trial := point.moved(found[0])).worst >= point.worst:
+        trial = point if found is None else point.moved(found[0])
+        is_slow = trial.worst > _BRISK_FALL * point.worst
+        if trial.worst < point.worst:
+            point = trial
+        elif is_fresh:
             break
-        point, duals = trial, found[1]
+        if is_fresh := is_slow:
+            jacobian = point.subproblem.jacobian(point.x)
     return point
 
 

@@ -24,7 +24,7 @@ def warm_start(problem: Problem, earlier: Sequence[Array]) -> Array:
     What the solver added to last week's guess, it will mostly want to add again.
     """
     guess, strategy = _shifted(problem, earlier[-1]), problem.shooting.strategy
-    if len(earlier) > 1 and earlier[-1].shape == earlier[-2].shape == guess.shape:
+    if len(earlier) > 1 and earlier[-1].shape == earlier[-2].shape == problem.lower.shape:
         trend = earlier[-1] - _shifted(problem, earlier[-2])
         if np.abs(trend).max() < _SMOOTH_TREND:
             # The first week stays as it was verified, and so does whatever sits on a bound.

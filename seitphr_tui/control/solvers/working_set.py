@@ -23,6 +23,9 @@ Mask = NDArray[np.bool_]
 Tick = Callable[[], None]  # called at each iteration of a large solve
 
 TOLERANCE = 1e-5  # of a block's share of the cost
+# Shares of the whole cost, for plans with a look-ahead. Their coarse blocks are a guess anyway,
+# and each week's solve goes on from where the last one stopped.
+_FIRST_TOLERANCE, _REVISED_TOLERANCE = 2e-5, 5e-4
 LIMIT_TOLERANCE = 2e-5
 MOST_VARIABLES_FOR_SLSQP = 40
 _MAX_ROUNDS, _MAX_FAILURES = 12, 1
@@ -32,24 +35,38 @@ _NO_REAL_CUT = 1e-3
 _NO_REAL_COST = 1e-3  # of a day without any contact
 
 
-def solve(plan: Plan, tick: Tick, robust: bool = False) -> Plan:
-    """Improve `plan`. `robust` always takes the second solver."""
+def solve(plan: Plan, tick: Tick, robust: bool = False, revising: bool = False) -> Plan:
+    """Improve `plan`. `robust` always takes the second solver. `revising`: it is last week's."""
     problem, plan = plan.problem, plan.but(prices=np.zeros(plan.loads.shape), converged=True)
     movable = problem.lower < problem.upper
     free, watched = _first_controls(plan) & movable, _first_limits(plan)
     scale = _Scale.near(plan)
     tolerance = TOLERANCE / max(len(plan.controls), 12)
+    looks_ahead = len(plan.controls) < problem.shooting.conditions.weeks
+    revising = revising and looks_ahead
+    rough = _REVISED_TOLERANCE if revising else _FIRST_TOLERANCE if looks_ahead else tolerance
+    worthwhile = _FIRST_TOLERANCE if looks_ahead else _WORTHWHILE
+    # Doses make the multipliers ambiguous, and so held controls look useful when they are not.
+    # They get a hearing when a new block has come in sight, and for as long as it pays.
+    looks_further = not (revising and problem.supply) or problem.shooting.blocks[-1] == 1
     failures, fallback = 0, None
-    for _ in range(_MAX_ROUNDS):
+    for attempt in range(_MAX_ROUNDS):
         if free.any():
             large = robust or free.sum() > MOST_VARIABLES_FOR_SLSQP
             if large:
                 # Rows cost the second solver little, and a further round costs it much.
-                watched |= _most_limits(plan)
+                watched |= _most_limits(plan, _IN_SIGHT if revising else 0.0)
             part = Subproblem(plan, np.flatnonzero(free), np.flatnonzero(watched), *scale)
-            plan = (solve_with_sqp if large else solve_with_slsqp)(part, tolerance, tick)
+            before = plan
+            plan = solve_with_sqp(part, rough, tick) if large else solve_with_slsqp(part, tolerance)
+            if (
+                attempt
+                and problem.supply
+                and abs(before.cost - plan.cost) < worthwhile * scale.unit
+            ):
+                looks_further = False
         broken = (plan.loads > problem.limits * (1 + LIMIT_TOLERANCE)) & ~watched
-        wanted = _wanting_to_move(plan, movable & ~free, scale)
+        wanted = _wanting_to_move(plan, movable & ~free & looks_further, scale, worthwhile)
         old_scale, scale = scale, scale.updated(plan)
         failures += not plan.converged
         if not (broken.any() or wanted.any() or scale.is_far_below(old_scale)):
@@ -137,12 +154,15 @@ def _first_limits(plan: Plan) -> Mask:
     return watched & (limits < NO_LIMIT / 2)
 
 
-def _most_limits(plan: Plan) -> Mask:
+def _most_limits(plan: Plan, least_usage: float) -> Mask:
     watched = np.zeros(plan.loads.shape, dtype=bool)
     watched[len(CAPS) :] = True
     for cap, days in zip(CAPS, watched, strict=False):
         days[:, slice(0, None, DAYS_PER_WEEK) if cap.rations_testing else slice(1, None)] = True
-    return watched & (plan.problem.limits < NO_LIMIT / 2)
+    limits = plan.problem.limits
+    watched &= plan.loads >= least_usage * limits
+    watched[:, :, -1] = True
+    return watched & (limits < NO_LIMIT / 2)
 
 
 def _with_neighbours(days: Mask) -> Mask:
@@ -152,7 +172,7 @@ def _with_neighbours(days: Mask) -> Mask:
     return wider
 
 
-def _wanting_to_move(plan: Plan, held: Mask, scale: _Scale) -> Mask:
+def _wanting_to_move(plan: Plan, held: Mask, scale: _Scale, worthwhile: float) -> Mask:
     """The held controls whose release would save a share of the cost worth another round."""
     problem, wanted, entries = plan.problem, np.zeros_like(held), np.flatnonzero(held)
     if len(entries) == 0:
@@ -162,7 +182,7 @@ def _wanting_to_move(plan: Plan, held: Mask, scale: _Scale) -> Mask:
     room_down, room_up = problem.lower.take(entries) - value, problem.upper.take(entries) - value
     step = np.minimum(np.maximum(-slope / curvature, room_down), room_up)
     saving = -step * (slope + curvature * step / 2)
-    if saving.sum() > _WORTHWHILE * scale.unit:
+    if saving.sum() > worthwhile * scale.unit:
         wanted.put(entries, saving > 0)
     return wanted
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seitphr_tui.control.problem.problem import CAPPED, NO_LIMIT, Problem
 from seitphr_tui.control.problem.shooting import release_weeks
@@ -95,13 +96,13 @@ class Task:
     def number(self, name: str | None) -> int:
         return self.no_tier if name is None else self.ladder.names.index(name)
 
-    def allowed(self, week: int, tiers: Indices, locked: Indices) -> Array:
+    def allowed(self, week: int, tiers: Indices, locked: Indices) -> NDArray[np.bool_]:
         """(candidates, tiers): what may follow `tiers`, each with so many weeks still to go."""
         options = np.arange(self.no_tier + 1)
         if week < len(self.given):
-            return np.asarray(np.tile(options == self.given[week], (len(tiers), 1)))
+            return np.tile(options == self.given[week], (len(tiers), 1))
         free = options != self.no_tier if week < self.weeks else options == self.strictest
-        return np.where(locked[:, None] > 0, options == tiers[:, None], free)
+        return np.asarray(np.where(locked[:, None] > 0, options == tiers[:, None], free))
 
     def locked_after(self, tiers: Indices, changed: Array, locked: Indices) -> Indices:
         after = np.where(changed, self.control.min_weeks - 1, np.maximum(locked - 1, 0))
