@@ -1,24 +1,53 @@
-"""The SEITPHR model once more, in plain NumPy and SciPy, sharing no code with the product."""
+"""The model once more, in plain NumPy and SciPy, sharing no code with the product.
+
+A state is (rows, 11), in shares of the population: a row for each group, and with a vaccine a
+vaccinated row for each after those. Doses are people a day.
+"""
+
+from types import SimpleNamespace
 
 import numpy as np
 from scipy.integrate import solve_ivp
 
+S_RU_RK = np.array([1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1])
+E_TO_TO = slice(1, 7)
+
+
+def by_row(scenario, values, efficacy=None):
+    """A value by group as one by row, less the vaccine's `efficacy` among the vaccinated."""
+    values = np.asarray(values)
+    if scenario.vaccine is None:
+        return values
+    left = 1 - getattr(scenario.vaccine, efficacy) if efficacy else 1
+    return np.concatenate([values, left * values], axis=-1)
+
 
 def course_shares(scenario):
+    """π as (3, rows)."""
     disease = scenario.disease
     pi = np.array([disease.pi_s, disease.pi_m, disease.pi_a])
-    return pi / pi.sum(axis=0)
+    severe, mild, _ = pi / pi.sum(axis=0)
+    severe, mild = by_row(scenario, severe, "efficacy_severe"), by_row(scenario, mild)
+    return np.array([severe, mild, 1 - severe - mild])
 
 
-def slope(scenario, pi, state, beta, theta):
-    """dx/dt for a state (groups, 11). It also takes complex numbers."""
-    d = scenario.disease
-    s, e, i_s, i_m, i_a, t_s, t_o, p, h, _, _ = state.T
-    infections = s * (beta @ (i_s + i_m + i_a + t_s + t_o))
-    return np.array(
+def infections(scenario, state, beta):
+    """New infections a day, by row."""
+    infectious = state[:, 2:7].sum(axis=1).reshape(-1, len(beta)).sum(axis=0)
+    force = beta @ infectious + scenario.transmission.imports / scenario.population.size
+    return state[:, 0] * by_row(scenario, force, "efficacy_infection")
+
+
+def slope(scenario, pi, state, beta, theta, doses=0):
+    """dx/dt. It also takes complex numbers."""
+    d, theta = scenario.disease, by_row(scenario, theta)
+    _, e, i_s, i_m, i_a, t_s, t_o, p, h, r_u, r_k = state.T
+    infected = infections(scenario, state, beta)
+    waning = 1 / d.immunity_days if d.immunity_days else 0
+    change = np.array(
         [
-            -infections,
-            infections - d.gamma * e,
+            waning * (r_u + r_k) - infected,
+            infected - d.gamma * e,
             pi[0] * d.gamma * e - (d.eta_s + theta) * i_s,
             pi[1] * d.gamma * e - (d.eta_m + theta) * i_m,
             pi[2] * d.gamma * e - (d.eta_a + theta) * i_a,
@@ -26,34 +55,143 @@ def slope(scenario, pi, state, beta, theta):
             theta * (i_m + i_a) - d.tau_o * t_o,
             d.eta_s * i_s + d.tau_s * t_s - d.rho * p,
             d.rho * p - d.sigma * h,
-            d.eta_a * i_a,
-            d.eta_m * i_m + d.tau_o * t_o + d.sigma * h,
+            d.eta_a * i_a - waning * r_u,
+            d.eta_m * i_m + d.tau_o * t_o + d.sigma * h - waning * r_k,
         ]
     ).T
+    if scenario.vaccine is None:
+        return change
+    unvaccinated, vaccinated = np.split(state * S_RU_RK, 2)
+    moved = (doses / scenario.population.size / unvaccinated.sum(axis=1))[:, None] * unvaccinated
+    if scenario.vaccine.immunity_days:
+        moved = moved - vaccinated / scenario.vaccine.immunity_days
+    return change + np.concatenate([-moved, moved])
 
 
-def simulate(scenario, state, betas, thetas, rtol=1e-10):
-    """States as (weeks, 8, groups, 11), under one β and one θ a week."""
-    pi, weeks = course_shares(scenario), []
-    for beta, theta in zip(betas, thetas, strict=True):
+def solve(scenario, state, betas, thetas, doses=None, rtol=1e-10):
+    """States as (weeks, 8, rows, 11), and the people infected on each day as (weeks, 7, rows)."""
+    pi, weeks, size = course_shares(scenario), [], state.size
+    doses = np.zeros(np.shape(thetas)) if doses is None else doses
 
-        def flat_slope(_, x, beta=beta, theta=theta, shape=state.shape):
-            return slope(scenario, pi, x.reshape(shape), beta, theta).ravel()
+    def flat_slope(_, flat, beta, theta, dose):
+        x = flat[:size].reshape(-1, 11)
+        return np.append(slope(scenario, pi, x, beta, theta, dose), infections(scenario, x, beta))
 
+    flat = np.append(state, np.zeros(len(state)))
+    for controls in zip(betas, thetas, doses, strict=True):
         days = solve_ivp(
-            flat_slope, (0, 7), state.ravel(), "DOP853", np.arange(8), rtol=rtol, atol=1e-20
-        )
-        weeks.append(days.y.T.reshape(8, *state.shape))
-        state = weeks[-1][-1]
-    return np.array(weeks)
+            flat_slope, (0, 7), flat, "DOP853", np.arange(8), args=controls, rtol=rtol, atol=1e-20
+        ).y.T
+        weeks.append(days)
+        flat = np.append(days[-1, :size], np.zeros(len(state)))
+    states, so_far = np.split(np.array(weeks), [size], axis=-1)
+    return states.reshape(-1, 8, *state.shape), scenario.population.size * np.diff(so_far, axis=1)
+
+
+def simulate(scenario, state, betas, thetas, doses=None, rtol=1e-10):
+    """States as (weeks, 8, rows, 11), under one β, one θ and one set of doses a week."""
+    return solve(scenario, state, betas, thetas, doses, rtol)[0]
+
+
+def start(scenario):
+    """The state on day 0 of a scenario that gives its exposed and infectious people."""
+    size, shares = scenario.population.size, np.array(scenario.population.shares)
+    shares = shares / shares.sum()
+    state = np.zeros((len(shares), 11))
+    state[:, 1] = scenario.initial.exposed / size * shares
+    pi = course_shares(scenario)[:, : len(shares)]
+    state[:, 2:5] = (scenario.initial.infectious / size * shares * pi).T
+    state[:, 0] = shares - state.sum(axis=1)
+    if scenario.vaccine is None:
+        return state
+    vaccinated = np.zeros(state.shape)
+    vaccinated[:, 0] = shares * (scenario.vaccine.coverage or 0)
+    return np.vstack([state - vaccinated, vaccinated])
+
+
+def in_force(scenario, key, week, before):
+    """The value that the latest event up to `week` gave to `key`."""
+    given = {e.week: getattr(e, key) for e in scenario.events if getattr(e, key) is not None}
+    return given.get(max((first for first in given if first <= week), default=0), before)
+
+
+def betas_under(scenario, factors, first_week=1):
+    """β for each week of contact factors, with the seasons and the events."""
+    transmission, levels = scenario.transmission, []
+    for week in range(first_week, first_week + len(factors)):
+        levels.append(scenario.world.transmission * in_force(scenario, "transmission", week, 1))
+        if transmission.seasonality:
+            day = scenario.start_date.timetuple().tm_yday + 7 * (week - 1) + 3.5
+            turn = 2 * np.pi * (day - transmission.peak_day) / 365.25
+            levels[-1] *= 1 + transmission.seasonality * np.cos(turn)
+    return np.array(levels)[:, None, None] * factors * np.array(transmission.beta)
+
+
+def supply(scenario, week):
+    """Doses a day."""
+    vaccine = scenario.vaccine
+    weekly = in_force(scenario, "doses_per_week", week, vaccine.doses_per_week)
+    return weekly / 7 if week >= vaccine.start_week else 0
 
 
 def loads(scenario, states, thetas):
-    """ICU occupancy and tests a day in people, as (2, weeks, 8)."""
-    d = scenario.disease
-    s, e, i_s, i_m, i_a, _, _, _, h, r_u, _ = np.moveaxis(states, -1, 0)
-    tests = thetas[:, None] * (s + e + i_s + i_m + i_a + r_u) + d.eta_s * i_s + d.eta_m * i_m
-    return scenario.population.size * np.array([h, tests]).sum(axis=-1)
+    """ICU occupancy and all tests a day in people, as (2, weeks, 8)."""
+    people = quantities(scenario, states)
+    mass_tests = by_row(scenario, thetas)[:, None] * people["UNDETECTED"]
+    tests = mass_tests + people["SYMPTOMATIC_TESTS"]
+    return np.array([people["ICU_OCCUPANCY"], tests]).sum(axis=-1)
+
+
+def r_ngm(scenario, state, beta, theta):
+    """The spectral radius of F·V⁻¹, both by a complex step from the state with nobody infected."""
+    pi, healthy = course_shares(scenario), state + 0j
+    healthy[:, E_TO_TO] = 0
+
+    def linearised(beta):
+        columns = []
+        for unit in np.eye(6 * len(state)):
+            nudged = healthy.copy()
+            nudged[:, E_TO_TO] = 1e-30j * unit.reshape(-1, 6)
+            columns.append(slope(scenario, pi, nudged, beta, theta)[:, E_TO_TO].imag.ravel())
+        return np.array(columns).T / 1e-30
+
+    v = -linearised(0 * beta)
+    return np.abs(np.linalg.eigvals((linearised(beta) + v) @ np.linalg.inv(v))).max()
+
+
+def toll(scenario, infected):
+    """Deaths and years of life lost among people infected (..., rows)."""
+    deaths = infected * by_row(scenario, scenario.disease.fatality, "efficacy_severe")
+    return deaths.sum(axis=-1), deaths @ by_row(scenario, scenario.disease.years_lost)
+
+
+def day_cost(scenario, factors, by_setting=None):
+    """The cost of a day's distancing, at contact factors (G, G) or a factor for each setting."""
+    shares, beta = np.array(scenario.population.shares), np.array(scenario.transmission.beta)
+    pairs = np.outer(shares, shares) / shares.sum() ** 2
+    if scenario.control.strategy == "age":
+        return (pairs * (beta - factors * beta) ** 2).sum()
+    if by_setting is None:
+        return (1 - (pairs * factors * beta).sum() / (pairs * beta).sum()) ** 2
+    parts, own = scenario.transmission.settings, scenario.control.setting_costs or {}
+    weights = [own.get(name, (pairs * parts[name]).sum() / (pairs * beta).sum()) for name in parts]
+    return weights @ (1 - np.asarray(by_setting)) ** 2
+
+
+def health_cost(scenario, years_lost):
+    days_a_head = 365 * years_lost / scenario.population.size
+    return scenario.control.health_weight * days_a_head * day_cost(scenario, 0)
+
+
+def replay(run, rtol=1e-10):
+    """What comes of a run's controls, from the scenario's first day."""
+    scenario, weeks = run.scenario, run.decisions
+    betas = betas_under(scenario, np.array([week.factors for week in weeks]))
+    thetas = np.array([week.theta for week in weeks])
+    doses = None if scenario.vaccine is None else [week.doses for week in weeks]
+    states, infected = solve(scenario, start(scenario), betas, thetas, doses, rtol)
+    icu, tests = loads(scenario, states, thetas)
+    return SimpleNamespace(betas=betas, states=states, infected=infected, icu=icu, tests=tests)
 
 
 QUANTITIES = (
@@ -66,7 +204,7 @@ QUANTITIES = (
 
 
 def quantities(scenario, states):
-    """What can be measured, in people by group."""
+    """What can be measured, in people by row."""
     d = scenario.disease
     s, e, i_s, i_m, i_a, t_s, t_o, p, h, r_u, _ = np.moveaxis(states, -1, 0)
     at_the_doctor = d.eta_s * i_s + d.eta_m * i_m

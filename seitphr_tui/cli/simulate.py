@@ -1,4 +1,4 @@
-"""Follow given measures, or none, with no controller.
+"""Follow given measures, a rule of ICU thresholds, or none, with no controller.
 
 It also finds the largest constant δ that holds the ICU cap. A broken cap is a
 finding here, so the exit status is 0.
@@ -8,9 +8,10 @@ import math
 import os
 from typing import Any
 
+import msgspec
 import numpy as np
 
-from seitphr_tui.cli import output, table_options
+from seitphr_tui.cli import interrupts, output, table_options
 from seitphr_tui.cli.parsing import (
     Arguments,
     Parser,
@@ -22,6 +23,7 @@ from seitphr_tui.cli.parsing import (
 )
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.errors import InputError
+from seitphr_tui.report.wording.rules import rule_sentences
 from seitphr_tui.report.wording.words import weeks_text
 from seitphr_tui.runs.run import load_run
 from seitphr_tui.runs.schedule import Schedule, is_a_runs_record, schedule_in
@@ -37,6 +39,8 @@ EXAMPLES = """\
 examples:
   seitphr-tui simulate
   seitphr-tui simulate --delta 0.48 --lift-after 60
+  seitphr-tui simulate --thresholds 1%,2%,5%,10%,50% --delay 1
+  seitphr-tui simulate --thresholds cheapest --out runs/rule
   seitphr-tui simulate --schedule runs/germany/weeks.csv
   seitphr-tui simulate --preset italy --schedule plan.xlsx --out runs/plan
 """
@@ -51,7 +55,16 @@ def configure(parser: Parser) -> None:
     either.add_argument(
         "--schedule", metavar="FILE", type=typed_path, help="a table of weeks: ours, or a typed one"
     )
+    either.add_argument(
+        "--thresholds",
+        metavar="A,B,…",
+        help="the ICU beds in use, or the share of the cap, from which each stricter tier holds; "
+        "`cheapest` searches for the cheapest that are safe",
+    )
     group.add_argument("--lift-after", metavar="WEEK", help="with --delta: its last week")
+    group.add_argument(
+        "--delay", metavar="WEEKS", help="with --thresholds: how late the rule acts (default: 0)"
+    )
     add_scenario_options(parser)
     table_options.add_table_options(parser)
     add_output_options(parser, "DIR", "the folder to save the run in")
@@ -60,9 +73,12 @@ def configure(parser: Parser) -> None:
 def run(args: Arguments) -> int:
     if args.lift_after is not None and args.delta is None:
         raise InputError("--lift-after ends a constant δ. Add --delta X.")
+    if args.delay is not None and args.thresholds is None:
+        raise InputError("--delay is for a rule. Add --thresholds, as in --thresholds cheapest.")
     if args.schedule is None and (args.where or args.decimal or args.dates):
         raise InputError("--where, --decimal and --dates are for a table. Add --schedule FILE.")
-    scenario, controls, notes = _scheduled(args) if args.schedule else _constant(args)
+    given = _scheduled if args.schedule else _constant if args.thresholds is None else _ruled
+    scenario, controls, notes = given(args)
     if scenario.vaccine is not None and "doses" not in controls:
         order = "its priority" if scenario.vaccine.priority else "risk, the highest first"
         notes.append(f"The vaccine's doses go to the groups by {order}.")
@@ -71,17 +87,22 @@ def run(args: Arguments) -> int:
 
     with output.progress_bar("Simulating", None):
         from seitphr_tui.runs.constant_delta import largest_constant_delta
+        from seitphr_tui.runs.thresholds import follow_rule
         from seitphr_tui.runs.whole_runs import simulate
 
-        result = simulate(scenario, **controls)
+        if args.thresholds is None:
+            result = simulate(scenario, **controls)
+        else:
+            result = follow_rule(scenario, **controls, tick=interrupts.check)
         largest = largest_constant_delta(scenario)
     if args.out is not None:
         result.save(args.out, force=True)
 
     if args.json:
-        for note in notes:
+        for note in [*notes, *rule_sentences(result)]:
             output.note(note)
-        output.print_json({**output.run_json(result), "largest_constant_delta": largest})
+        found = {"largest_constant_delta": largest, "rule": msgspec.to_builtins(result.rule)}
+        output.print_json(output.run_json(result) | found)
         output.print_caveats(scenario, as_json=True)
         return DONE
     if args.schedule:
@@ -109,6 +130,18 @@ def _constant(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
         )
     weekly = np.where(np.arange(weeks) < last, delta, 1.0)
     return scenario, {"delta": weekly}, [f"δ = {delta:g} up to week {last}, then no measures."]
+
+
+def _ruled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
+    scenario = scenario_from(args)
+    if "control.strategy" in overrides_from(args) and not scenario.control.info.in_tiers:
+        raise InputError(
+            f"--thresholds moves between tiers, which the {scenario.control.strategy} strategy "
+            "does not. Leave the strategy out."
+        )
+    held = weeks_text(scenario.control.min_weeks)
+    notes = [f"A tier lasts at least {held}, and there is no mass testing."]
+    return scenario, {"thresholds": args.thresholds, "delay": args.delay or 0}, notes
 
 
 def _scheduled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from seitphr_tui.report.wording import words
+from seitphr_tui.report.wording.rules import rule_sentences
 from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.keys import KEYS, flatten
@@ -217,10 +218,10 @@ def _stated(run: Run) -> dict[str, Any]:
     by_hand = [
         {"week": week.week, "delta": week.delta, "theta": week.theta.tolist()}
         for week in run.decisions
-        if week.status == "manual"
+        if week.status == "manual" and run.rule is None
     ]
     values = {
-        "method": _KINDS[run.kind],
+        "method": rule_sentences(run)[0] if run.rule else _KINDS[run.kind],
         **flatten(run.scenario.as_tables()),
         "edits": [{"week": change.week, "values": change.values} for change in edits],
         "manual_weeks": by_hand,

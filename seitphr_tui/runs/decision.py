@@ -1,6 +1,6 @@
 """The record of one week, and of an edit to the assumptions."""
 
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
 
@@ -71,6 +71,14 @@ class Change(msgspec.Struct, frozen=True):
 
     week: int
     values: dict[str, Any]
+
+
+class Rule(msgspec.Struct, frozen=True):
+    """The thresholds that a simulation followed."""
+
+    thresholds: dict[str, float]  # the ICU beds in use from which each tier holds, mildest first
+    delay: int  # weeks
+    origin: Literal["given", "cheapest", "none safe"]
 
 
 class Review(msgspec.Struct, frozen=True):

@@ -154,7 +154,7 @@ class ClosedLoop:
             reason=reason,
             belief=controller.estimate.belief(controller.briefing.model),
         )
-        run = replace(run, decisions=(*run.decisions, decision), kind="mpc", review=None)
+        run = replace(run, decisions=(*run.decisions, decision), kind="mpc", review=None, rule=None)
         if any(change.week == decision.week + 1 for change in run.changes):
             self._go_to(run)
         self._run = run

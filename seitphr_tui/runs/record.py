@@ -11,7 +11,7 @@ from seitphr_tui.control.forecast import Breach, daily
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Model, initial_state
 from seitphr_tui.runs.changes import scenario_in
-from seitphr_tui.runs.decision import Change, Decision, Review
+from seitphr_tui.runs.decision import Change, Decision, Review, Rule
 from seitphr_tui.runs.summary import Summary, summarise
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.schema import Scenario
@@ -30,6 +30,7 @@ class Record:
     contact_floor: float | None = None  # what "auto" came to, once it was needed
     auto_floors: Mapping[str, float] = field(default_factory=dict)  # the same, by strategy
     review: Review | None = None
+    rule: Rule | None = None
 
     def __repr__(self) -> str:
         weeks = f"{len(self.decisions)} of {self.scenario.control.weeks} weeks"

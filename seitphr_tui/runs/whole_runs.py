@@ -6,6 +6,7 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 
 from seitphr_tui.control.forecast import Status
+from seitphr_tui.errors import InputError
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.loop import ClosedLoop
@@ -14,6 +15,7 @@ from seitphr_tui.runs.planning import ControllerFactory, Progress
 from seitphr_tui.runs.plant import Plant
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.threads import one_blas_thread
+from seitphr_tui.runs.thresholds import follow_rule
 from seitphr_tui.scenario.building import checked_scenario, open_loop_weeks
 from seitphr_tui.scenario.schema import Scenario
 
@@ -63,6 +65,8 @@ def simulate(
     doses: ArrayLike | None = None,
     tier: str | Sequence[str] | None = None,
     settings: Mapping[str, ArrayLike] | None = None,
+    thresholds: Sequence[float | str] | str | None = None,
+    delay: int = 0,
 ) -> Run:
     """Follow given controls, with no controller; with none given, take no measures.
 
@@ -72,6 +76,13 @@ def simulate(
         theta: Mass tests per undetected person and day: (groups,), or (weeks, groups).
         factors: In place of `delta`, that share for each pair of groups: a symmetric
             (groups, groups), or (weeks, groups, groups).
+        doses: People vaccinated a day: (groups,), or (weeks, groups). Unless given, the supply
+            goes to the groups in the vaccine's `priority`, and then by risk.
+        tier: In place of `delta`, a tier's name, or one for each week.
+        settings: In place of `delta`, a factor by setting: a number, or (weeks,).
+        thresholds: In place of all those, the ICU occupancy from which each tier after the
+            mildest holds; or "cheapest", to search for the cheapest that hold the caps.
+        delay: The weeks by which that rule lags behind the occupancy.
 
     Example:
         >>> import seitphr_tui as st
@@ -82,6 +93,12 @@ def simulate(
     groups, weeks = len(checked_scenario(scenario).population.groups), scenario.control.weeks
     contacts = {"delta": delta, "factors": factors, "tier": tier, "settings": settings}
     given = checked_measures(scenario, weeks, theta=theta, doses=doses, **contacts)
+    if thresholds is not None:
+        if given:
+            raise InputError("Give either thresholds or controls for the weeks, not both.")
+        return follow_rule(scenario, thresholds, delay)
+    if delay:
+        raise InputError("A delay is for a rule. Give thresholds too.")
     if "doses" in given:
         check_supply(scenario, 1, given["doses"])
     measures = Measures.none(weeks, groups).replaced(**given)

@@ -10,6 +10,7 @@ from seitphr_tui.kernels.lanes import LANES
 from seitphr_tui.model.simulation import simulate_weeks
 from seitphr_tui.structure import FLOWS
 from tests import reference
+from tests.cases import EARLY_VACCINE
 from tests.kernels.test_integration import case
 
 WEEKS, GROUPS = 5, 3
@@ -69,6 +70,35 @@ def test_matches_a_complex_step_derivative(integrator):
             np.testing.assert_allclose(found, exact[kind], atol=rounding + truncation)
             assert not found[:first].any()
         assert column[-1] == pytest.approx(weights.ravel() @ column[:-1], rel=1e-9)
+
+
+def test_derivatives_with_a_vaccine_match_central_differences_of_the_independent_model():
+    keys = EARLY_VACCINE | {"vaccine.coverage": 0.2, "control.health_weight": 1}
+    keys |= {"vaccine.immunity_days": 90, "disease.immunity_days": 60, "initial.exposed": 2e6}
+    scenario, model, start, betas, thetas = case(4, GROUPS, 3, **keys)
+    inputs = model.inputs(betas, thetas, np.full((3, GROUPS), 1e5))
+    directions = np.eye(15)[[1, 10, 12, 14]] * [[1], [0.1], [0.01], [0.01]]  # a β, a θ, two doses
+    variables = np.array([(direction, 0, 2) for direction in range(4)])
+    trajectory = simulate_weeks(model, start, inputs)
+    size, shape = trajectory.loads.size, trajectory.loads.shape
+    row_of = np.arange(size).reshape(shape)
+    ours = trajectory.derivatives(directions, np.ones(3), variables, row_of, size, np.zeros(shape))
+
+    def loads(change):
+        beta, theta, doses = np.split(inputs + np.outer([1, 1, 0], change), [9, 12], axis=1)
+        states, infected = reference.solve(
+            scenario, start, beta.reshape(betas.shape), theta, 83e6 * doses
+        )
+        years = np.pad(reference.toll(scenario, infected)[1], ((0, 0), (1, 0)))
+        vaccinated = np.moveaxis(states[:, :, GROUPS:].sum(axis=-1), -1, 0)
+        return np.array(
+            [*reference.loads(scenario, states, theta) / 83e6, years / 83e6, *vaccinated]
+        )
+
+    for column, direction in zip(ours.T, directions, strict=True):
+        exact = (loads(1e-3 * direction) - loads(-1e-3 * direction)) / 2e-3
+        for found, wanted in zip(column[:-1].reshape(shape)[..., 1:], exact[..., 1:], strict=True):
+            np.testing.assert_allclose(found, wanted, atol=1e-7 + 1e-4 * np.abs(wanted).max())
 
 
 def test_lanes_compile_to_vector_instructions():

@@ -129,7 +129,9 @@ def reason_sentences(run: Run, decision: Decision) -> list[str]:
     """Why this decision: which cap binds and when, and what more capacity would save."""
     reason, plan, scenario = decision.reason, decision.forecast, run.scenario_in(decision.week)
     if decision.status == "manual":
-        return ["This week was set by hand."]
+        return [
+            "This week follows a rule of thresholds." if run.rule else "This week was set by hand."
+        ]
     if reason is None or plan is None:
         return ["This week follows a plan made once, for the whole run."]
     gave_way = [

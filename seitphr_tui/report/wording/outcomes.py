@@ -3,6 +3,7 @@
 from collections import Counter
 
 from seitphr_tui.report.wording.decisions import advice_text, breach_text, warning_text
+from seitphr_tui.report.wording.rules import rule_sentences
 from seitphr_tui.report.wording.tiers import price_of_tiers_text
 from seitphr_tui.report.wording.words import (
     cost_text,
@@ -33,6 +34,7 @@ def outcome_sentences(run: Run) -> list[str]:
         sentences.append(f"{caps} held on every day.")
         if warning := warning_text(run, decisions[-1]):
             sentences.append(f"Trouble lies ahead. {warning}")
+    sentences += rule_sentences(run)
     sentences += [lifting_text(run), immunity_text(run), *_notes(run), price_of_tiers_text(run)]
     sentences += [_short_sight_text(run), weight_text(run)]
     return [sentence for sentence in sentences if sentence]

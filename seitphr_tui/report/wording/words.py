@@ -98,7 +98,7 @@ def method_text(run: Run) -> str:
     """`uniform MPC, horizon 12 weeks`."""
     control = run.current_scenario.control
     if run.kind == "simulation":
-        return "simulation under given controls"
+        return f"simulation under {'a rule of ICU thresholds' if run.rule else 'given controls'}"
     if run.kind == "open_loop":
         return f"{control.strategy} open loop"
     ahead = f", look-ahead {control.lookahead}" if control.lookahead > control.horizon else ""

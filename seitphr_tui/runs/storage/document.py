@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from seitphr_tui.runs.decision import Change, Decision, Review
+from seitphr_tui.runs.decision import Change, Decision, Review, Rule
 from seitphr_tui.runs.record import Kind, Record
 from seitphr_tui.runs.storage.migration import MIGRATIONS
 from seitphr_tui.runs.storage.validation import validate
@@ -28,6 +28,7 @@ class _Document(Header):
     decisions: tuple[Decision, ...]
     auto_floors: dict[str, float] = msgspec.field(default_factory=dict)
     review: Review | None = None
+    rule: Rule | None = None
 
 
 def encode(run: Record) -> bytes:
@@ -42,6 +43,7 @@ def encode(run: Record) -> bytes:
         run.decisions,
         dict(run.auto_floors),
         run.review,
+        run.rule,
     )
     return msgspec.json.encode(document, enc_hook=lambda array: array.tolist())
 
@@ -69,6 +71,7 @@ def _record(document: _Document) -> Record:
         document.contact_floor,
         document.auto_floors,
         document.review,
+        document.rule,
     )
     validate(run)
     for version in range(document.format, FORMAT):

@@ -27,6 +27,8 @@ def validate(run: Record) -> None:
         raise ValueError("it has more decisions than weeks")
     model = Model.of(run.scenario)
     tiers = {None, *(tier.name for tier in tiers_of(run.scenario))}
+    if run.rule and not (0 in run.rule.thresholds.values() and tiers >= set(run.rule.thresholds)):
+        raise ValueError("its rule of thresholds does not fit the scenario")
     for week, decision in enumerate(run.decisions, start=1):
         if decision.week != week:
             raise ValueError(f"week {week} is missing")
