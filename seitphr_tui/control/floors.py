@@ -1,7 +1,8 @@
 """What `contact_floor = "auto"` comes to.
 
 Plans that may dive to δ = 0 meet a problem that is not convex, and swing between lockdown and no
-measures. A floor at which the epidemic still shrinks briskly keeps them steady.
+measures. A floor at which the epidemic still shrinks briskly keeps them steady, with the
+help of `costs.DeepCuts` where that floor is low.
 """
 
 from dataclasses import replace

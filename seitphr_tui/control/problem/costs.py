@@ -15,6 +15,9 @@ from seitphr_tui.model.simulation import WEEK_WEIGHTS
 _DAYS_PER_YEAR = 365
 _DOSE_DAYS = 30.0  # over about this long, a dose for a group lessens the worth of the next
 _LEAST_WORTH = 0.06  # of that in the strictest week
+DEEP_CUT = 0.25  # the "auto" floor is below this only if R₀ is over 3
+_DEEP_CHARGE, _SHIFT = 0.2, 0.02  # the shift keeps it finite where the floor gives way
+_EDGE = DEEP_CUT + _SHIFT
 HARM_ROUNDING = 2e-3  # the excess over a cap, as a share of it, below which harm is quadratic
 
 
@@ -85,6 +88,36 @@ class Distancing(CostTerm):
         by_group = self.at.test_days * self.at.model.shares / self.at.flattening(controls) ** 3
         out[:, self.at.theta] += worth * by_group
         self.at.add_dose_curvature(self.value(controls, days, loads) + 1e-3 * whole, out)
+
+
+@dataclass(frozen=True, eq=False)
+class DeepCuts(CostTerm):
+    """A charge on contact factors under `DEEP_CUT`, which makes a steady plan beat a cycling one.
+
+    The growth rate goes with about the root of δ. So below δ = 1/3, (1 − δ)² is concave in the
+    growth rate, and deep cuts in turn with holidays are cheaper than their mean. A logarithm
+    restores convexity. It only steers the solver: no reported cost includes it.
+    """
+
+    at: ControlColumns
+    weights: Array
+
+    def _depth(self, controls: Array) -> Array:
+        """1 down to `DEEP_CUT`, and then falling towards 0."""
+        return np.asarray(np.minimum((controls[:, self.at.contacts] + _SHIFT) / _EDGE, 1))
+
+    def value(self, controls: Array, days: Array, loads: Array) -> float:
+        depth = self._depth(controls)
+        return _DEEP_CHARGE * float(days @ (depth - 1 - np.log(depth)) @ self.weights)
+
+    def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
+        slope = _DEEP_CHARGE * (1 - 1 / self._depth(controls)) / _EDGE
+        out[:, self.at.contacts] += slope * self.weights * days[:, None]
+
+    def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
+        depth = self._depth(controls)
+        half = _DEEP_CHARGE / 2 * self.weights  # a step may well end above the edge
+        out[:, self.at.contacts] += (depth < 1) * half / (_EDGE * depth) ** 2
 
 
 @dataclass(frozen=True, eq=False)

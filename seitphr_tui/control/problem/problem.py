@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from seitphr_tui.control.forecast import Status
-from seitphr_tui.control.problem.costs import ControlColumns, CostTerm
+from seitphr_tui.control.problem.costs import DEEP_CUT, ControlColumns, CostTerm, DeepCuts
 from seitphr_tui.control.problem.limits import LinearLimits, Restraints
 from seitphr_tui.control.problem.shooting import Shooting
 from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, TESTS
@@ -54,7 +54,10 @@ class Problem:
         if conditions.model.loads.mass_tests_only:
             tests = np.minimum.reduceat(conditions.caps[TESTS], shooting.starts)
             upper[DAYS_PER_WEEK * tests < 1, strategy.at.theta] = 0
-        problem = cls(shooting, strategy.costs, lower, upper, caps, limits, restraints)
+        costs = strategy.costs
+        if 0 < restraints.floor < DEEP_CUT:
+            costs += (DeepCuts(strategy.at, strategy.contacts.weights),)
+        problem = cls(shooting, costs, lower, upper, caps, limits, restraints)
         return problem.restrained(restraints)._supplied()
 
     def restrained(self, restraints: Restraints) -> "Problem":
