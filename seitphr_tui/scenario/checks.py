@@ -67,7 +67,7 @@ def _sum_settings(draft: Draft) -> None:
             "transmission.beta is not the sum of transmission.settings. Give only one of the two",
             *keys,
         )
-    draft.values["transmission.beta"] = beta
+    draft.values["transmission.beta"] = given or beta  # to the last bit, for a run to resume
 
 
 def _check_shapes(draft: Draft) -> None:

@@ -47,10 +47,12 @@ class Draft:
 
     def _parsed(self, key: str, value: Any) -> Any:
         inherited = self.values.get(key, {})
-        # Some of the inherited settings are changes to those; other names are a new set.
-        is_table = key in BY_SETTING and isinstance(value, Mapping)
-        if is_table and (isinstance(value, SomeEntries) or value.keys() < inherited.keys()):
-            value = {**inherited, **value}
+        if key in BY_SETTING and isinstance(value, Mapping):
+            # Some of the inherited settings are changes to those; other names are a new set.
+            # Floors and costs add to the inherited ones, unless their layer gives settings too.
+            same_settings = self._layer_of.get(BY_SETTING[0]) != self._layer_of[key]
+            if same_settings or isinstance(value, SomeEntries) or value.keys() < inherited.keys():
+                value = {**inherited, **value}
         try:
             return KEYS[key](value)
         except InputError as error:

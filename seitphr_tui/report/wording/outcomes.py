@@ -15,6 +15,7 @@ from seitphr_tui.report.wording.words import (
 )
 from seitphr_tui.runs.decision import SAFE_WEEKS
 from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.limits import MAX_LOOKAHEAD
 from seitphr_tui.scenario.strategies import STRATEGIES
 from seitphr_tui.scenario.timeline import doses_by_week
 
@@ -97,7 +98,7 @@ def _notes(run: Run) -> list[str]:
 def _short_sight_text(run: Run) -> str | None:
     scenario = run.current_scenario
     control, sight = scenario.control, max(scenario.control.horizon, scenario.control.lookahead)
-    supply = doses_by_week(scenario.vaccine, scenario.events, 1, control.weeks + sight)
+    supply = doses_by_week(scenario.vaccine, scenario.events, 1, control.weeks + MAX_LOOKAHEAD)
     first = next((week for week, doses in enumerate(supply, start=1) if doses), None)
     if run.kind != "mpc" or first is None or first + _SEEN_COMING <= sight:
         return None
