@@ -11,7 +11,14 @@ from seitphr_tui.report.wording.decisions import (
     reason_sentences,
     warning_text,
 )
-from seitphr_tui.report.wording.outcomes import immunity_text, outcome_sentences, summary_rows
+from seitphr_tui.report.wording.outcomes import (
+    immunity_text,
+    lifting_text,
+    outcome_sentences,
+    summary_rows,
+    weight_text,
+)
+from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.scenario.keys import EVENT_KEYS, EVENT_KINDS
 from seitphr_tui.scenario.schema import Event, Scenario
@@ -20,18 +27,22 @@ from seitphr_tui.tui.charts.snapshot import Snapshot
 
 _RECENT_EDITS = 3
 _COMING_EVENTS = 2
+_DISCLAIMER = "This is insight under stated assumptions, not a forecast or policy advice."
+_TRYING = "Remedies are being tried, each by running again from week 1…"
+_PRICING = "The run is being planned again without tiers, to compare…"
 
 
 def headline(snap: Snapshot, width: int) -> Text:
     scenario = snap.run.scenario
     if snap.decision is None:
         capacity = snap.run.current_scenario.capacity
+        tests = "tests" if capacity.mass_tests_per_week is None else "mass tests"
         return Text.assemble(
             (f"Press space to decide {words.week_text(scenario, 1)}, or p to play.", "bold"),
             (
                 f" {words.rough_count(scenario.population.size)} people, "
                 f"{words.count(capacity.icu_beds)} ICU beds, "
-                f"{words.rough_count(capacity.test_budget)} tests a week.",
+                f"{words.rough_count(capacity.test_budget)} {tests} a week.",
                 snap.colours.muted,
             ),
         )
@@ -44,13 +55,16 @@ def headline(snap: Snapshot, width: int) -> Text:
 
 def verdict(snap: Snapshot, with_reason: bool) -> Text:
     """Badges for how the run stands, and the one sentence that matters most."""
-    colours, warnings = snap.colours, caveats(snap.run.scenario)
-    if not warnings:
-        return _standing(snap, with_reason)
+    colours, scenario = snap.colours, snap.run.current_scenario
+    warnings, standing = caveats(scenario), _standing(snap, with_reason)
     label = f" {len(warnings)} WARNING{'S' * (len(warnings) > 1)} (w) "
-    gravest = Text(warnings[0].partition(". ")[0].removesuffix(".") + ".", colours.plan)
-    rest = _standing(snap, with_reason) if snap.decision else gravest
-    return Text.assemble((label, colours.badge(colours.plan)), " ", rest)
+    badge = Text.assemble((label, colours.badge(colours.plan)), " ") if warnings else Text()
+    if snap.decision:
+        return badge + standing
+    lines = [standing, *(badge + Text(gravest, colours.plan) for gravest in warnings[:1])]
+    if with_reason and (weight := _weight(scenario)):
+        lines.append(Text(weight, colours.muted))
+    return Text("\n").join(lines)
 
 
 def _standing(snap: Snapshot, with_reason: bool) -> Text:
@@ -74,9 +88,12 @@ def _standing(snap: Snapshot, with_reason: bool) -> Text:
         sentence = breach_text(run.scenario, foreseen[0], foreseen=True)
         findings.append(("CAP WILL BREAK", colours.bad, sentence))
     if summary.herd_immunity_week is not None and decision.r_ngm_lifted < 1:
-        findings.append(("HERD IMMUNITY", colours.good, immunity_text(run)))
+        sentence = f"{immunity_text(run)} {'It is' if summary.safe_to_lift else 'It is not yet'}"
+        findings.append(("HERD IMMUNITY", colours.good, f"{sentence} safe to lift all measures."))
     if run.finished:
-        findings.append(("FINISHED", colours.past, immunity_text(run)))
+        findings.append(("FINISHED", colours.past, f"{lifting_text(run)} {immunity_text(run)}"))
+        if not summary.safe_to_lift:
+            findings.insert(-1, ("NOT SAFE TO LIFT", colours.plan, lifting_text(run)))
     if not findings:
         reason = reason_sentences(run, decision)[0]
         held = outcome_sentences(run)[0]
@@ -97,6 +114,8 @@ def notes(snap: Snapshot, in_full: bool = False) -> Text:
     if decision is None:
         lines += [(words.slowness_text(scenario), colours.plan), (_introduction(scenario), "")]
         lines.append((_contact_level(scenario) if in_full else None, ""))
+        lines.append((weight_text(run) if in_full else _weight(scenario), ""))
+        lines.append((_DISCLAIMER, colours.muted))
     elif run.finished:
         lines += [(sentence, "") for sentence in outcome_sentences(run)]
         if not in_full:
@@ -108,11 +127,16 @@ def notes(snap: Snapshot, in_full: bool = False) -> Text:
             lines += [(sentence, "") for sentence in reason_sentences(run, decision)]
         if run.summary.breaches and not warning:
             lines.append((advice_text(run), colours.muted))
+        lines.append((lifting_text(run) if in_full else None, ""))
+        lines.append((weight_text(run) if in_full else _weight(scenario), colours.muted))
+    if snap.reviewing:
+        lines.append((_TRYING if run.breaches_so_far else _PRICING, colours.plan))
+    if not run.finished:
+        lines.append((_horizons_end(snap), colours.muted))
     if in_full:
         lines += [(f"Warning: {sentence}", colours.plan) for sentence in caveats(scenario)]
     lines.append((_belief(snap), colours.good))
-    if floor := run.floor_in_force:
-        lines.append((f"No contact factor may fall below {floor:.3f}.", colours.muted))
+    lines.append((_floor(run), colours.muted))
     lines += [(line, colours.plan) for line in _edits(snap, in_full)]
     coming = [event for event in scenario.events if in_full or event.week > snap.week]
     for event in sorted(coming, key=lambda event: event.week)[
@@ -141,11 +165,37 @@ def event_text(scenario: Scenario, event: Event) -> str:
 def _introduction(scenario: Scenario) -> str:
     control = scenario.control
     weeks = words.weeks_text(max(control.horizon, control.lookahead))
+    what = "tiers" if control.info.in_tiers else "measures"
+    best = f"{what} that cost least, lives included, and" if control.health_weight else ""
     return (
-        f"Each week the controller finds the mildest measures that keep intensive care under its "
-        f"cap for the next {weeks}, applies the first week of them, and plans again.\n\n"
-        "This is insight under stated assumptions, not a forecast or policy advice."
+        f"Each week the controller finds the {best or f'mildest {what} that'} keep intensive care "
+        f"under its cap for the next {weeks}, applies the first week of them, and plans again."
     )
+
+
+def _weight(scenario: Scenario) -> str | None:
+    weight = scenario.control.health_weight
+    return (
+        f"The health weight of {weight:g} is a value judgement: w explains it." if weight else None
+    )
+
+
+def _horizons_end(snap: Snapshot) -> str | None:
+    plan = snap.forecast
+    if plan is None or not plan.release_weeks:
+        return None
+    if (week := plan.first_week + plan.advice_weeks) > snap.x_range[1]:
+        return None
+    return f"From week {week} the plan is grey: it eases only because its horizon ends."
+
+
+def _floor(run: Run) -> str | None:
+    control, floor = run.current_scenario.control, run.floor_in_force
+    if not floor or control.info.in_tiers or not control.info.cuts_contacts:
+        return None
+    if control.contact_floor == "auto":
+        return f"Contact factors go below {floor:.3f} only to protect a cap."
+    return f"The contact floor is fixed at {floor:g}, even if a cap breaks."
 
 
 def _without_measures(snap: Snapshot) -> str | None:

@@ -31,20 +31,29 @@ KEYS = (
     Shortcut("space", "step", "step", "Step", "Decide the next week", 0),
     Shortcut("p", "play", "play", "Play or pause", "Decide week after week, or pause", 0),
     Shortcut("u", "undo", "undo", "Undo", "Take back the last week", 1),
-    Shortcut("o", "override", "override", "Override", "Set δ, θ or contact factors by hand", 1),
-    Shortcut("e", "edit", "edit", "Edit assumptions", "Change beds, tests, horizon or strategy", 1),
+    Shortcut(
+        "o", "override", "override", "Override", "Set contacts, a tier, tests or doses by hand", 1
+    ),
+    Shortcut(
+        "e",
+        "edit",
+        "edit",
+        "Edit assumptions",
+        "Change beds, strategy, health weight or vaccine",
+        1,
+    ),
     Shortcut(
         "l", "lookahead", "look-ahead", "Look-ahead", "See a year ahead, or the horizon alone", 7
     ),
-    Shortcut(
-        "a", "event", "event", "Add an event", "Change beds, tests or transmission later on", 8
-    ),
+    Shortcut("a", "event", "event", "Add an event", "Change a supply or transmission later on", 8),
     Shortcut("w", "why", "why", "Why this decision", "Which cap binds, and the run in figures", 4),
     Shortcut("c", "compare", "compare", "Compare", "Pin this run; then compare another with it", 3),
-    Shortcut("v", "view", "view", "Next view", "Plan, detail, contacts, belief", 2),
+    Shortcut(
+        "v", "view", "view", "Next view", "Detail, contacts, belief, deaths, vaccine, calendar", 2
+    ),
     Shortcut("s", "save", "save", "Save", "Write the run to a folder", 2),
     Shortcut("r", "restart", "restart", "Restart", "Start again, without the edits", 5),
-    Shortcut("n", "preset", "preset", "Switch preset", "Start a new run from a preset"),
+    Shortcut("n", "new", "new", "New run", "Start from a country and a pathogen, or a preset", 6),
     Shortcut("U", "rewind", "undo to here", "Undo to the selected week", "Take back all after it"),
     Shortcut("t", "theme", "theme", "Light or dark", "Switch the theme"),
     Shortcut("m", "marker", "marker", "Chart marker", "Draw in braille, blocks or ASCII"),

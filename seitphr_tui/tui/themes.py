@@ -14,6 +14,7 @@ class Colours:
     text: str
     muted: str
     faint: str
+    ghost: str  # between those two: what can be seen, and is not to be acted on
     background: str
     panel: str
     past: str
@@ -37,6 +38,7 @@ DARK = Colours(
     text="#d9dfe8",
     muted="#8b96a7",
     faint="#3b4554",
+    ghost="#687384",
     background="#14161a",
     panel="#22262c",
     past="#5cc8ff",
@@ -51,6 +53,7 @@ LIGHT = Colours(
     text="#1e2733",
     muted="#5c6778",
     faint="#c3cad4",
+    ghost="#98a1af",
     background="#fcfcfc",
     panel="#e7e9ec",
     past="#0060b0",

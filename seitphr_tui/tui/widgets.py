@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+from rich.cells import cell_len, set_cell_size
 from rich.segment import Segment
 from rich.style import Style
 from rich.text import Text
@@ -133,6 +134,10 @@ def key_hints(hints: Sequence[Hint], colours: Colours, width: int) -> Text:
     ]
     spare = (width - sum(part.cell_len for part in parts) - 1) // max(len(parts) - 1, 1)
     return Text(" " * min(max(spare, 1), 3)).join(parts)
+
+
+def fitted(name: str, width: int) -> str:
+    return name if cell_len(name) <= width else set_cell_size(name, max(width - 1, 0)) + "…"
 
 
 def set_text(label: Static, text: Text) -> None:

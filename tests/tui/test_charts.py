@@ -39,17 +39,29 @@ def test_the_forecast_starts_where_the_past_ends(week_24):
     plan = week_24.decisions[-1].forecast
     icu, delta = plan_charts.icu_chart(now(week_24)), plan_charts.delta_chart(now(week_24))
     (past_x, past), (x, ahead) = curve(icu, "so far"), curve(icu, "plan")
-    assert (past_x[-1], x[0], x[-1]) == (24, 24, 35)
+    assert (past_x[-1], x[0], x[-1]) == (24, 24, 30)
     assert ahead[0] == pytest.approx(past[-1], rel=1e-3)
     assert curve(delta, "so far")[1].tolist() == [week.delta for week in week_24.decisions]
-    assert curve(delta, "plan")[0].tolist() == list(range(24, 36))
-    assert curve(delta, "plan")[1].tolist() == plan.delta[1:].tolist()
+    assert curve(delta, "plan")[0].tolist() == list(range(24, 31))
+    assert curve(delta, "plan")[1].tolist() == plan.delta[1:7].tolist()
+
+
+def test_the_weeks_that_ease_only_because_the_horizon_ends_are_not_drawn_as_advice(week_24):
+    plan, titled = week_24.decisions[-1].forecast, plan_charts.delta_chart(now(week_24))
+    x, delta = curve(titled, "not advice")
+    assert (x[0], x[-1]) == (23 + plan.advice_weeks, 35)
+    assert delta.tolist() == plan.delta[plan.advice_weeks :].tolist()
+    assert delta[-1] > 0.9 > 0.6 > curve(titled, "plan")[1].max()
+    for make in (plan_charts.icu_chart, plan_charts.theta_chart, plan_charts.r_chart):
+        dotted = [one for one in make(now(week_24)).chart.series if one.dash == "dotted"]
+        assert {one.style for one in dotted if one.x[-1] > x[0]} == {DARK.ghost}
+    assert "From week 31 the plan is grey" in captions.notes(now(week_24)).plain
 
 
 def test_a_past_week_shows_the_plan_as_it_stood(week_24):
     titled = plan_charts.delta_chart(Snapshot(week_24, 10, DARK))
     assert curve(titled, "so far")[0][-1] == titled.chart.marks[0].at == 10
-    assert curve(titled, "plan")[1].tolist() == week_24.decisions[9].forecast.delta[1:].tolist()
+    assert curve(titled, "plan")[1].tolist() == week_24.decisions[9].forecast.delta[1:7].tolist()
 
 
 def test_a_preview_starts_with_the_weeks_set_by_hand(week_24):

@@ -107,7 +107,7 @@ async def test_fields_that_do_not_go_together_are_refused():
     async with using(scenario(), SMALL) as user:
         await user.press("e", "down", "0", "enter")
         await user.sees("For no mass testing")
-        await user.click_on("false")
+        await user.click_on("false ")
         await user.press("enter")
         await user.leaves_the_dialog()
         await user.do("space")

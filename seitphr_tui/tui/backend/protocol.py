@@ -40,12 +40,18 @@ class Prepare:
     """Asked while there is nothing else to do: the baseline and, before week 1, the first plan."""
 
 
+@dataclass(frozen=True)
+class RunAgain:
+    """Also asked only then: try remedies for a broken cap, and find the price of tiers."""
+
+
 Command = Step | Undo | Edit | ManualStep | Preview
+Background = Prepare | RunAgain
 
 
 @dataclass(frozen=True)
 class Request:
-    command: Command | Prepare
+    command: Command | Background
     start: "Run | None"  # given when the worker's loop is not where the app's run is
 
 
@@ -70,6 +76,7 @@ class Baseline:
 
     scenario: "Scenario"
     icu: "Array"
+    deaths: "Array | None"  # so far
 
 
 @dataclass(frozen=True)

@@ -112,9 +112,10 @@ def _leads_to(start: Run, run: Run, whole: bool = False) -> bool:
         and all(
             one is other
             or (
-                one.status == other.status
+                (one.status, one.tier) == (other.status, other.tier)
                 and np.array_equal(one.factors, other.factors)
                 and np.array_equal(one.theta, other.theta)
+                and np.array_equal(one.doses, other.doses)  # type: ignore[arg-type]
             )
             for one, other in zip(start.decisions, run.decisions, strict=False)
         )

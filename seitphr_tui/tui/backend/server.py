@@ -13,6 +13,8 @@ from dataclasses import replace
 from queue import SimpleQueue
 from typing import IO, TYPE_CHECKING, NoReturn
 
+import msgspec
+
 from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.loading import load_scenario
 from seitphr_tui.tui.backend import protocol
@@ -52,6 +54,7 @@ class Server:
 
     def _carry_out(self, request: protocol.Request) -> protocol.Done:
         from seitphr_tui.runs.loop import ClosedLoop
+        from seitphr_tui.runs.review import reviewed
         from seitphr_tui.runs.whole_runs import simulate
 
         if request.start is not None:
@@ -69,10 +72,15 @@ class Server:
                 loop.override(**controls)
             case protocol.Preview(controls):
                 forecast = loop.preview(**controls)
+                release = min(forecast.release_weeks, len(forecast) - controls["weeks"])
+                forecast = msgspec.structs.replace(forecast, release_weeks=release)
             case protocol.Prepare():
                 unchecked = simulate(loop.run.current_scenario)
-                self._send(protocol.Baseline(unchecked.scenario, unchecked.icu))
+                self._send(protocol.Baseline(unchecked.scenario, unchecked.icu, unchecked.deaths))
                 forecast = None if before else loop.preview()
+            case protocol.RunAgain():
+                run = reviewed(loop.run, self._progress)
+                return protocol.Done(before, replace(run, decisions=()), None)
         kept = min(before, len(loop.run.decisions))
         return protocol.Done(kept, replace(loop.run, decisions=loop.run.decisions[kept:]), forecast)
 

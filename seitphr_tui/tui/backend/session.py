@@ -34,6 +34,7 @@ class Session:
         self.preview: Forecast | None = None
         self.first_plan: Forecast | None = None
         self.baseline: protocol.Baseline | None = None
+        self.background: protocol.Background | None = None  # under way; no command waits for it
         self.playing = False
         self.ready = False
         self.progress = ""
@@ -43,8 +44,8 @@ class Session:
         worker.wake = lambda: self.on_change()
         self._pending: deque[Command] = deque()
         self._sent = False  # the first pending command is with the worker
-        self._preparing = False  # the worker is at what `prepare` asked, which no command waits for
         self._prepared: tuple[Scenario, bool] | None = None
+        self._run_again: Run | None = None  # so that a review that fails is not asked for again
         self._cancelled_at: float | None = None  # an answer is due that nobody wants any more
         self._worker_has_run = False
         self._deaths_in_a_row = 0
@@ -56,7 +57,7 @@ class Session:
     @property
     def idle(self) -> bool:
         """Nothing will happen until the next command."""
-        waiting = self._pending or self.playing or self._cancelled_at is not None
+        waiting = self._pending or self.playing or self.background or self._cancelled_at is not None
         return not waiting and (self.ready or self.broken)
 
     @property
@@ -92,10 +93,14 @@ class Session:
     def weeks_left(self) -> int:
         return self.next_scenario.control.weeks - self.next_week + 1
 
+    @property
+    def reviewing(self) -> bool:
+        return isinstance(self.background, protocol.RunAgain)
+
     def submit(self, command: Command) -> None:
         """A preview lasts only until the next command."""
         self.drop_preview()
-        self._stop_preparing()
+        self._stop_background()
         if not self._pending:
             self.busy_since = time.monotonic()
         self._pending.append(command)
@@ -105,15 +110,18 @@ class Session:
         self._dispatch()
 
     def prepare(self) -> None:
-        """Have an idle worker find the baseline and the first plan, unless they are up to date."""
-        wanted = (self.run.current_scenario, not self.run.decisions)
-        if wanted == self._prepared:
-            return
-        self.first_plan = None
-        self._stop_preparing()
-        if self.ready and not self._pending and self._cancelled_at is None:
-            self._prepared, self._preparing = wanted, True
-            self._request(protocol.Prepare())
+        """Have an idle worker find what is out of date: the baseline, first plan or review."""
+        run = self.run
+        if (wanted := (run.current_scenario, not run.decisions)) != self._prepared:
+            self.first_plan = None
+            self._stop_background()
+            if self._start_background(protocol.Prepare()):
+                self._prepared = wanted
+        elif not self.playing and run is not self._run_again and run.needs_review:
+            # The price of tiers is worth a second run only once the first is complete.
+            worth_it = run.finished or run.breaches_so_far
+            if worth_it and not self.preview and self._start_background(protocol.RunAgain()):
+                self._run_again = run
 
     def drop_preview(self) -> None:
         self.preview = None
@@ -122,7 +130,9 @@ class Session:
         self.on_change()
 
     def pause(self) -> None:
-        self.playing = False
+        if self.playing:
+            self.playing = False
+            self.on_change()
 
     def undo(self, weeks: int = 1) -> None:
         """Take back weeks; first those that are asked for but not yet decided."""
@@ -142,7 +152,7 @@ class Session:
 
     def restart(self, scenario: Scenario) -> None:
         self.stop()
-        self._stop_preparing()
+        self._stop_background()
         self.run, self._worker_has_run = Run(scenario), False
         self.baseline = self.first_plan = self._prepared = None
         self.on_change()
@@ -181,17 +191,35 @@ class Session:
             self._worker_has_run &= isinstance(command, Preview)
             self._worker.send(protocol.Cancel())
 
-    def _stop_preparing(self) -> None:
-        if self._preparing:
-            self._preparing, self._prepared, self._cancelled_at = False, None, time.monotonic()
+    def _start_background(self, task: protocol.Background) -> bool:
+        if not self.ready or self._pending or self.background or self._cancelled_at is not None:
+            return False
+        self.background, self.busy_since = task, time.monotonic()
+        self._request(task)
+        return True
+
+    def _stop_background(self) -> None:
+        if self.background:
+            if isinstance(self.background, protocol.Prepare):
+                self._prepared = None
+            self.background = self._run_again = None
+            self._cancelled_at, self.progress = time.monotonic(), ""
             self._worker.send(protocol.Cancel())
+
+    def _end_background(self, reply: protocol.Reply) -> None:
+        """A failure is not told: the user has asked for nothing yet."""
+        task, self.background, self.progress = self.background, None, ""
+        if isinstance(reply, protocol.Done) and isinstance(task, protocol.Prepare):
+            self.first_plan = reply.forecast
+        elif isinstance(reply, protocol.Done):
+            self.run = replace(self.run, review=reply.tail.review)
 
     def _dispatch(self) -> None:
         if self._pending and self.ready and not self._sent and self._cancelled_at is None:
             self._sent = True
             self._request(self._pending[0])
 
-    def _request(self, command: Command | protocol.Prepare) -> None:
+    def _request(self, command: Command | protocol.Background) -> None:
         start = None if self._worker_has_run else replace(self.run)  # without its caches
         self._worker.send(protocol.Request(command, start))
         self._worker_has_run = True
@@ -201,7 +229,7 @@ class Session:
             case protocol.Ready():
                 self.ready = True
             case protocol.Progress(words):
-                self.progress = words if self._sent else ""
+                self.progress = words if self._sent or self.background else ""
             case protocol.Baseline(scenario):
                 if scenario == self.run.current_scenario:
                     self.baseline = reply
@@ -209,13 +237,12 @@ class Session:
                 self._after_death()
             case _ if self._cancelled_at is not None:
                 self._cancelled_at = None
-            case _ if self._preparing:  # a failure is told when the week itself is asked for
-                self._preparing = False
-                self.first_plan = reply.forecast if isinstance(reply, protocol.Done) else None
+            case _ if self.background:
+                self._end_background(reply)
             case protocol.Done(kept, tail, forecast):
-                self._pending.popleft()
+                if not isinstance(self._pending.popleft(), Preview):
+                    self.run = replace(tail, decisions=self.run.decisions[:kept] + tail.decisions)
                 self._sent, self._deaths_in_a_row, self.progress = False, 0, ""
-                self.run = replace(tail, decisions=self.run.decisions[:kept] + tail.decisions)
                 self.preview = forecast
             case protocol.Failed(message):
                 self._sent, self._worker_has_run, self.progress = False, False, ""
@@ -236,8 +263,8 @@ class Session:
             self._warn("The solver's process ended. The run is safe, and a new one takes over.")
 
     def _forget_worker(self) -> None:
-        self.ready = self._sent = self._worker_has_run = self._preparing = False
-        self._cancelled_at, self.progress = None, ""
+        self.ready = self._sent = self._worker_has_run = False
+        self.background, self._cancelled_at, self.progress = None, None, ""
 
     def _replace_worker(self) -> None:
         self._forget_worker()

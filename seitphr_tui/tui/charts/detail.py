@@ -73,11 +73,12 @@ def tests_chart(snap: Snapshot) -> TitledChart:
     run, colours, forecast, series = snap.run, snap.colours, snap.forecast, []
     caps = snap.cap(CAPS[TESTS])
     if not np.isnan(caps).all():
-        series.append(replace(as_steps(caps, colours.bad, "cap"), dash="dashed"))
+        label = "cap" if run.current_scenario.capacity.tests_per_week else "cap on mass"
+        series.append(replace(as_steps(caps, colours.bad, label), dash="dashed"))
     if snap.pinned:
         series.append(snap.as_pinned(by_day(snap.pinned.tests)))
     if forecast and len(forecast.tests) > snap.lived:
-        series.append(snap.planned(by_day(daily(forecast.tests[snap.lived :]))))
+        series += snap.planned(by_day(daily(forecast.tests[snap.lived :])))
     mass = [week.mass_tests.sum() for week in run.decisions]
     series += snap.history(as_steps(mass, colours.good, "mass", colours.tag("m")))
     series += snap.history(by_day(run.tests, colours.past, "all"))

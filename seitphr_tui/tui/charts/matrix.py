@@ -1,6 +1,7 @@
 """Who is restricted: the contact factors by pair of groups, as large as the room allows."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +10,9 @@ from rich.text import Text
 from textual.color import Color
 
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart, as_steps, by_group
+from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart, TitledText, as_steps, by_group
 from seitphr_tui.tui.themes import Colours
+from seitphr_tui.tui.widgets import fitted
 
 _SHADES = " ░▒▓█"
 _LONGEST_NAME = 12
@@ -45,9 +47,13 @@ def kept_by_group_chart(snap: Snapshot) -> TitledChart:
     ahead = _kept_by_group(snap, snap.forecast.factors[snap.lived :] if snap.forecast else [])
     series = []
     for members, colour, label, tag in by_group(snap, (1 - past).sum(axis=0)):
-        series.append(snap.planned(as_steps(ahead[:, members].mean(axis=1)), colour))
+        series += snap.planned(as_steps(ahead[:, members].mean(axis=1)), colour)
         series += snap.history(as_steps(past[:, members].mean(axis=1), colour, label, tag))
     return TitledChart("Contacts kept, by group", "By group", snap.chart(series, 1))
+
+
+def matrix_panel(snap: Snapshot) -> TitledText:
+    return TitledText("Contacts kept, by pair", "By pair", partial(draw_matrix, snap))
 
 
 def glance_width(names: Sequence[str]) -> int:
@@ -63,7 +69,7 @@ def draw_glance(snap: Snapshot, width: int, height: int) -> Text:
     kept = _kept_by_group(snap, factors_on_show(snap))[0]
     text = Text("Most restricted (v: all pairs)", colours.muted)
     for group in np.argsort(kept, kind="stable")[: max(height - 1, 0)]:
-        name = set_cell_size(_fitted(names[group], _LONGEST_NAME), _LONGEST_NAME)
+        name = set_cell_size(fitted(names[group], _LONGEST_NAME), _LONGEST_NAME)
         text.append(f"\n{name} keep {kept[group]:.0%}", colours.text)
     return text
 
@@ -77,13 +83,13 @@ def draw_matrix(snap: Snapshot, width: int, height: int) -> Text:
         return _heat_map(factors, colours, width, height)
     down = min(down, _TALLEST_CELL, max(across // 3, 1)) - 1 | 1
     indent = " " * ((width - margin - groups * across) // 2)
-    heads = (_fitted(_head(name, across - 1), across - 1).center(across) for name in names)
+    heads = (fitted(_head(name, across - 1), across - 1).center(across) for name in names)
     text = Text("\n" * ((height - 1 - groups * down) // 2))
     text.append(indent + " " * margin + "".join(heads), colours.muted)
     for name, row in zip(names, factors, strict=True):
         for line in range(down):
             middle = line == down // 2
-            label = _fitted(name if middle else "", margin - 1)
+            label = fitted(name if middle else "", margin - 1)
             text.append(f"\n{indent}{' ' * (margin - 1 - cell_len(label))}{label} ", colours.muted)
             for factor in row:
                 number = f"{factor:.2f}" if across > _NUMBER_WIDTH else _three_wide(factor)
@@ -99,10 +105,6 @@ def _name_width(names: Sequence[str]) -> int:
 def _head(name: str, width: int) -> str:
     """`15-59` is `15` where there is no room for more."""
     return name if cell_len(name) <= width else name.partition("-")[0]
-
-
-def _fitted(name: str, width: int) -> str:
-    return name if cell_len(name) <= width else set_cell_size(name, width - 1) + "…"
 
 
 def _three_wide(factor: float) -> str:
@@ -128,4 +130,6 @@ def _heat_map(factors: Array, colours: Colours, width: int, height: int) -> Text
             else:
                 text.append(_SHADES[round((1 - factor) * (len(_SHADES) - 1))] * wide)
         text.append("\n")
-    return text.append(f"{factors.min():.2f} to {factors.max():.2f}; 1 enlarges", colours.muted)
+    return text.append(
+        f"{factors.min():.2f} to {factors.max():.2f}; click to enlarge", colours.muted
+    )

@@ -27,8 +27,7 @@ def icu_chart(snap: Snapshot) -> TitledChart:
     caps = snap.cap(CAPS[ICU])
     series = [replace(as_steps(caps, colours.bad, "cap"), dash="dashed")]
     if snap.baseline and not (snap.week or snap.preview):
-        shown_days = round(DAYS_PER_WEEK * snap.x_range[1]) + 1
-        series.insert(0, snap.as_baseline(by_day(snap.baseline.icu[:shown_days])))
+        series.insert(0, snap.as_baseline(snap.baseline.icu))
     if snap.observed_weeks.size:
         shown = snap.observed_weeks >= snap.x_range[0]
         observed = np.array(run.scenario.observed.icu)[shown]
@@ -43,9 +42,10 @@ def icu_chart(snap: Snapshot) -> TitledChart:
     bands = []
     if forecast:
         ahead = slice(DAYS_PER_WEEK * snap.lived, None)
-        series.append(snap.planned(by_day(forecast.icu[ahead])))
+        curve = by_day(forecast.icu[ahead])
+        series += snap.planned(curve)
         if forecast.icu_band is not None:
-            bands.append(snap.band(series[-1].x, *forecast.icu_band[:, ahead]))
+            bands.append(snap.band(np.add(curve.x, snap.week), *forecast.icu_band[:, ahead]))
     series += snap.history(by_day(run.icu, colours.past, "true" if reported else "so far"))
     broken = snap.broke(CAPS[ICU])
     if broken:
@@ -86,7 +86,7 @@ def delta_chart(snap: Snapshot) -> TitledChart:
     if snap.pinned:
         series.append(snap.as_pinned(as_steps([week.delta for week in snap.pinned.decisions])))
     if snap.forecast:
-        series.append(snap.planned(as_steps(snap.forecast.delta[snap.lived :])))
+        series += snap.planned(as_steps(snap.forecast.delta[snap.lived :]), explain=True)
     series += snap.history(as_steps([week.delta for week in run.decisions], colours.past, "so far"))
     by_hand = [week.delta if week.status == "manual" else np.nan for week in snap.then.decisions]
     if run.kind == "mpc" and not np.isnan(by_hand).all():
@@ -112,7 +112,7 @@ def theta_chart(snap: Snapshot) -> TitledChart:
     for members, colour, label, tag in by_group(snap, weights):
         if weights.any() and not weights[members].any():
             continue  # a flat line at zero would only hide those of the tested groups
-        series.append(snap.planned(as_steps(ahead[:, members].max(axis=1)), colour))
+        series += snap.planned(as_steps(ahead[:, members].max(axis=1)), colour)
         series += snap.history(as_steps(past[:, members].max(axis=1), colour, label, tag))
     # With no tests yet, the scale is that of the capacity spread over everybody.
     evenly = 100 * np.nan_to_num(snap.cap(CAPS[TESTS])[0]) / scenario.population.size
@@ -137,9 +137,7 @@ def r_chart(snap: Snapshot) -> TitledChart:
     for name, colour, label, tag in kinds:
         if forecast:
             values = getattr(forecast, name)
-            series.append(
-                snap.planned(Curve(np.arange(len(values)) + 1 - snap.lived, values), colour)
-            )
+            series += snap.planned(Curve(np.arange(len(values)) + 1 - snap.lived, values), colour)
         series += snap.history(replace(weekly(snap.run, name), style=colour, label=label, tag=tag))
     marks = [Mark(1, colours.muted)]
     if (week := snap.then.summary.herd_immunity_week) is not None:

@@ -1,13 +1,14 @@
 """What is on show, and the pieces that all charts of it share. The x axis counts weeks."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from rich.text import Text
 
 from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.model.caps import Cap
@@ -27,6 +28,7 @@ _OBSERVED_WEEKS = (4, 26)  # the least and the most shown before the start
 _MONTHS_PER_TICK = (1, 2, 3, 6, 12, 24, 60, 120, 240)
 _COLUMNS_PER_DATE = 10
 _DAYS_PER_MONTH = 30.4
+NOT_ADVICE = "not advice"
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,16 @@ class TitledChart:
 
 
 @dataclass(frozen=True)
+class TitledText:
+    """What stands in a chart's place, drawn for a width and a height."""
+
+    title: str
+    short_title: str
+    draw: Callable[[int, int], Text]
+    key: Text = field(default_factory=Text)
+
+
+@dataclass(frozen=True)
 class Snapshot:
     """A run as it stood at the end of `week`, which is its last unless a past one is selected."""
 
@@ -50,6 +62,7 @@ class Snapshot:
     preview: Forecast | None = None
     first_plan: Forecast | None = None
     baseline: Baseline | None = None
+    reviewing: bool = False
 
     @cached_property
     def then(self) -> Run:
@@ -126,27 +139,31 @@ class Snapshot:
         """A curve of the run; what came after a selected week is drawn faintly."""
         if not self.in_the_past:
             return [whole] if self.week or whole.label != "so far" else []
-        x, y = np.asarray(whole.x), np.asarray(whole.y)
-        cut = int(np.searchsorted(x, self.week, side="right"))
-        later = slice(max(cut - 1, 0), None)
-        return [
-            replace(whole, x=x[later], y=y[later], style=self.colours.muted, label="", tag=""),
-            replace(whole, x=x[:cut], y=y[: cut - (whole.shape == "steps")]),
-        ]
+        before, later = _split(whole, self.week)
+        return [replace(later, style=self.colours.muted, label="", tag=""), before]
 
-    def planned(self, curve: Curve, style: str | None = None) -> Curve:
-        """A curve that starts now, in the style of a forecast; with its own colour, unlabelled."""
-        x = np.asarray(curve.x) + self.week
+    def planned(self, curve: Curve, style: str | None = None, explain: bool = False) -> list[Curve]:
+        """A curve that starts now, in the style of a forecast; with its own colour, unlabelled.
+
+        A plan's last weeks lift measures only because its horizon ends, so they are grey.
+        """
+        x, colours, plan = np.asarray(curve.x) + self.week, self.colours, self.forecast
         label = "" if style else "preview" if self.preview else "plan"
-        return replace(curve, x=x, style=style or self.colours.plan, label=label, dash="dotted")
+        whole = replace(curve, x=x, style=style or colours.plan, label=label, dash="dotted")
+        if plan is None or not plan.release_weeks:
+            return [whole]
+        advice, end = _split(whole, plan.first_week - 1 + plan.advice_weeks)
+        label = NOT_ADVICE if explain and np.min(end.x) < self.x_range[1] else ""
+        return [replace(end, style=colours.ghost, label=label, tag=colours.tag("?")), advice]
 
     def as_pinned(self, curve: Curve, label: str = "pinned") -> Curve:
         tag = self.colours.tag("p")
         return replace(curve, style=self.colours.pinned, label=label, tag=tag, behind=True)
 
-    def as_baseline(self, curve: Curve) -> Curve:
-        tag = self.colours.tag("n")
-        return replace(curve, style=self.colours.muted, label="no measures", tag=tag, behind=True)
+    def as_baseline(self, daily: Array) -> Curve:
+        shown = daily[: round(DAYS_PER_WEEK * self.x_range[1]) + 1]
+        curve = by_day(shown, self.colours.muted, "no measures", self.colours.tag("n"))
+        return replace(curve, behind=True)
 
     def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike) -> ShadedBand:
         if not self.colours.monochrome:
@@ -164,11 +181,21 @@ class Snapshot:
         for week in (first, *sorted({c.week for c in run.changes if first < c.week <= weeks})):
             ahead = run.current_scenario if week == first else None
             scenario = ahead or scenario_in(week, run.scenario, run.changes)
-            before = getattr(scenario.capacity, cap.key)
-            coming = by_week(cap.key, before, scenario.events, week, weeks - week + 1)
+            key = cap.key_in(scenario.capacity)
+            before = getattr(scenario.capacity, key)
+            coming = by_week(key, before, scenario.events, week, weeks - week + 1)
             holds = scenario.control.caps_tests or not cap.rations_testing
             values[week - 1 :] = [value / cap.days if holds else np.nan for value in coming]
         return np.array(values)
+
+
+def _split(curve: Curve, week: float) -> tuple[Curve, Curve]:
+    """The curve up to the end of a week, and from there on."""
+    x, y = np.asarray(curve.x), np.asarray(curve.y)
+    cut = int(np.searchsorted(x, week + 1e-9, side="right"))
+    later = slice(max(cut - 1, 0), None)
+    before = replace(curve, x=x[:cut], y=y[: max(cut - (curve.shape == "steps"), 0)])
+    return before, replace(curve, x=x[later], y=y[later])
 
 
 def by_day(values: ArrayLike, style: str = "", label: str = "", tag: str = "") -> Curve:

@@ -7,11 +7,13 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, TypeVar
 
+from rich.cells import cell_len
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Horizontal, Vertical
+from textual.containers import Vertical
+from textual.content import Content
 from textual.message import Message
 from textual.screen import ModalScreen
 from textual.widget import Widget
@@ -19,11 +21,12 @@ from textual.widgets import Input, Static
 
 from seitphr_tui.errors import InputError
 from seitphr_tui.tui.themes import colours_of
-from seitphr_tui.tui.widgets import Hint, key_hints
+from seitphr_tui.tui.widgets import Hint, fitted, key_hints
 
 Outcome = TypeVar("Outcome")
 MOVE: Hint = ("↑↓", "move", "app.focus_next")
 CANCEL: Hint = ("esc", "cancel", "screen.close")
+_FIELD_WIDTH, _LONGEST_OPTION = 20, 30
 
 
 class Dialog(ModalScreen[Outcome | None]):
@@ -56,7 +59,7 @@ class Dialog(ModalScreen[Outcome | None]):
 
 
 class Choice(Static, can_focus=True):
-    """One of a few words, all on show."""
+    """One of a few words, with as many of its neighbours on show as fit."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("right,space", "turn(1)", show=False),
@@ -67,23 +70,36 @@ class Choice(Static, can_focus=True):
     class Changed(Message):
         pass
 
-    def __init__(self, name: str, options: Sequence[str], value: str) -> None:
+    def __init__(self, name: str, options: Sequence[str], picked: int = 0) -> None:
         super().__init__(id=name)
-        self._options, self.value, self.auto_links = options, value, False
+        self._options, self.picked, self.auto_links = options, picked, False
+        self._labels = [f" {fitted(word, _LONGEST_OPTION)} " for word in options]
+        self.full_width = sum(map(cell_len, self._labels))
+
+    @property
+    def value(self) -> str:
+        return self._options[self.picked]
 
     def render(self) -> Text:
+        shown = list(range(len(self._labels)))
+        room = self.size.width - (0 if self.full_width <= self.size.width else 2)
+        while shown[1:] and sum(cell_len(self._labels[number]) for number in shown) > room:
+            shown.pop(0 if self.picked - shown[0] > shown[-1] - self.picked else -1)
+        parts = [(self._labels[number], number) for number in shown]
+        parts = [("←", shown[0] - 1)] * (shown[0] > 0) + parts
+        parts += [("→", shown[-1] + 1)] * (shown[-1] + 1 < len(self._labels))
         return Text().join(
-            Text.assemble((f" {word} ", "bold reverse" if word == self.value else "")).on(
+            Text.assemble((label, "bold reverse" if number == self.picked else "")).on(
                 click=f"pick({number})"
             )
-            for number, word in enumerate(self._options)
+            for label, number in parts
         )
 
     def action_turn(self, by: int) -> None:
-        self.action_pick(self._options.index(self.value) + by)
+        self.action_pick(self.picked + by)
 
     def action_pick(self, number: int) -> None:
-        self.value = self._options[number % len(self._options)]
+        self.picked = number % len(self._options)
         self.refresh()
         self.post_message(self.Changed())
 
@@ -134,17 +150,16 @@ class Form(Dialog[Outcome]):
         self.action_submit()
 
 
-def fields(rows: Sequence[tuple[str, Widget, str]]) -> Horizontal:
-    """Rows of a label, a field and a hint."""
-    labels, widgets, hints = zip(*rows, strict=True)
-    column = Static("\n".join(labels))
-    column.styles.width = max(map(len, labels)) + 2
-    return Horizontal(
-        column,
-        Vertical(*widgets, classes="entries"),
-        Static("\n".join(hints), classes="hints"),
-        classes="fields",
-    )
+def fields(rows: Sequence[tuple[str, Widget, str]], label_width: int = 0) -> Widget:
+    """Rows of a label, a field and a hint. The fields lie on one sheet that holds all the words."""
+    margin = max(label_width, *(len(label) for label, _, _ in rows)) + 2
+    lines = []
+    for line, (label, field, hint) in enumerate(rows):
+        width = max(_FIELD_WIDTH, field.full_width if isinstance(field, Choice) else 0)
+        field.styles.offset, field.styles.width = (margin, line), width
+        lines.append(Content.assemble(label.ljust(margin + width + 2), (hint, "$muted")))
+    sheet = Static(Content("\n").join(lines), classes="sheet")
+    return Vertical(sheet, *(field for _, field, _ in rows), classes="fields")
 
 
 def entry(name: str, value: str = "", placeholder: str = "") -> Input:

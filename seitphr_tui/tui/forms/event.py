@@ -20,6 +20,7 @@ _HINTS = {
     "week": "this one or a later one",
     EVENT_KINDS[0]: "empty leaves it as it is",
     "transmission": "1.3 is 30% more",
+    "doses_per_week": "0 stops the supply",
 }
 _MOST_LISTED = 4
 
@@ -46,7 +47,7 @@ class EventForm(Form[Edit]):
         yield fields(
             [
                 *rows,
-                ("Announced", Choice("announced", ("no", "yes"), "no"), "no makes it a surprise"),
+                ("Announced", Choice("announced", ("no", "yes")), "no makes it a surprise"),
             ]
         )
         if self._coming:
@@ -69,7 +70,7 @@ class EventForm(Form[Edit]):
                 return None
         self.blame(None)
         if event.keys().isdisjoint(EVENT_KINDS):
-            self.say("Give new beds, new tests or a factor on transmission.")
+            self.say("Fill in what changes: a new supply, or a factor on transmission.")
             return None
         edit = Edit({"events": [*self._without_rivals(event), event]})
         try:

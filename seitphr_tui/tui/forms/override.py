@@ -13,17 +13,29 @@ from textual.widgets import Input, Label, Static
 
 from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.errors import InputError
+from seitphr_tui.model.measures import Measures
 from seitphr_tui.report.wording import words
 from seitphr_tui.report.wording.decisions import breach_text
+from seitphr_tui.runs.manual import check_supply
+from seitphr_tui.scenario.ladder import tiers_of
 from seitphr_tui.scenario.limits import MAX_HORIZON
 from seitphr_tui.scenario.values import whole
 from seitphr_tui.tui.backend.protocol import ManualStep, Preview
 from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.forms import typed_controls
-from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Form, entry
+from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Choice, Form, entry
+
+_WAYS_TO_SET_CONTACTS = {
+    "tier": "a tier",
+    "delta": "δ",
+    "factors": "factors",
+    "settings": "settings",
+}
+_OTHER_LINES = 7  # the border, the hint, the message and the keys
 
 
 class OverrideForm(Form[None]):
+    AUTO_FOCUS = "Choice, Input"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+f", "fill", priority=True, show=False)]
 
     def __init__(self, session: Session, changed: Signal[None], tall: bool) -> None:
@@ -42,20 +54,37 @@ class OverrideForm(Form[None]):
         self._shown: Forecast | None = None
         self._confirmed = False  # enter came before the preview did
         self._planned = _planned(session)
+        info, own_tiers = self._scenario.control.info, self._scenario.tiers
+        self._tiers = tiers_of(self._scenario) if info.in_tiers else own_tiers
+        # The rows under δ and θ, with their labels.
+        self._rows = {"factors": "or factors"}
+        if info.by_setting:
+            self._rows = {} if info.in_tiers else {"settings": "or settings"}
+        self._rows |= {"doses": "doses a day"} if self._scenario.vaccine else {}
 
     def compose_body(self) -> ComposeResult:
         def field(name: str) -> Input:
-            return entry(name, placeholder=self._planned[name])
+            return entry(name, placeholder=self._planned[name]).set_class(name != "delta", "wide")
 
+        if self._tiers:
+            options = ["(auto)", *(tier.name for tier in self._tiers)]
+            yield Horizontal(
+                Label("tier"), Choice("tier", options).add_class("wide"), classes="row"
+            )
         with Horizontal(classes="row"):
-            yield from (Label("δ"), field("delta"), Label("θ", classes="inner"), field("theta"))
+            yield from (Label("or δ" if self._tiers else "δ"), field("delta"))
+            yield from (Label("θ", classes="inner"), field("theta"))
             yield from (Label("weeks", classes="inner"), entry("weeks", "1"))
-        with Horizontal(classes="row"):
-            yield from (Label("or factors"), field("factors"))
+        for name, label in self._rows.items():
+            yield Horizontal(Label(label), field(name), classes="row")
         yield Static(id="hint", markup=False)
         yield Static(id="message")
 
     def on_mount(self) -> None:
+        rows = len(self.query(".row"))
+        self.query_one("#box").styles.height = _OTHER_LINES + (
+            2 * rows + 1 if self.has_class("-tall") else rows
+        )
         self._changed.subscribe(self, lambda _: self._show_preview())
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
@@ -66,8 +95,15 @@ class OverrideForm(Form[None]):
             "theta": f"The share tested a day, as 0.003 or 0.3%: one, or one each for {listed}.",
             "weeks": f"How long to hold these controls: 1 to {self._most_weeks} weeks.",
             "factors": f"The share kept by pair: rows for {listed}, each from the diagonal on.",
+            "tier": "← and → pick the tier to announce. With (auto), the controller picks it.",
+            "settings": f"The share kept in each of {', '.join(self._settings)}, from 0 to 1.",
+            "doses": f"People vaccinated a day: one number each for {listed}, or 0 for none.",
         }
         self.query_one("#hint", Static).update(hints.get(event.widget.id or "", ""))
+
+    @property
+    def _settings(self) -> list[str]:
+        return list(self._scenario.transmission.settings or ())
 
     def action_fill(self) -> None:
         if isinstance(field := self.focused, Input) and field.id in self._planned:
@@ -91,23 +127,34 @@ class OverrideForm(Form[None]):
             "delta": typed_controls.parse_delta,
             "theta": lambda typed: typed_controls.parse_theta(typed, groups),
             "factors": lambda typed: typed_controls.parse_factors(typed, groups),
+            "settings": lambda typed: typed_controls.parse_settings(typed, self._settings),
+            "doses": lambda typed: typed_controls.parse_doses(typed, groups),
             "weeks": whole(1, self._most_weeks),
         }
-        controls = {}
-        for name, parse in parsers.items():
+        controls: dict[str, Any] = {}
+        if self._tiers and (picked := self.query_one(Choice).picked):
+            controls["tier"] = self._tiers[picked - 1].name
+        for name in ("delta", "theta", "weeks", *self._rows):
             try:
-                if name == "factors" and self.typed(name) and "delta" in controls:
-                    raise InputError("Give either δ or factors by pair of groups, not both")
                 if self.typed(name) or name == "weeks":
-                    controls[name] = parse(self.typed(name))
+                    controls[name] = parsers[name](self.typed(name))
+                    self._check_together(controls)
             except InputError as error:
                 self.blame(name, InputError(f"Weeks {error}") if name == "weeks" else error)
                 return None
         self.blame(None)
         if len(controls) == 1:
-            self.say("Set δ, θ or both. What you leave empty, the controller chooses.")
+            self.say("Set one control or several. What you leave empty, the controller chooses.")
             return None
         return controls
+
+    def _check_together(self, controls: dict[str, Any]) -> None:
+        ways = [word for name, word in _WAYS_TO_SET_CONTACTS.items() if name in controls]
+        if len(ways) > 1:
+            raise InputError(f"Give either {ways[0]} or {ways[1]}, not both")
+        if "doses" in controls:
+            weekly = np.tile(controls["doses"], (controls["weeks"], 1))
+            check_supply(self._scenario, self._session.next_week, weekly)
 
     def _show_preview(self) -> None:
         forecast = self._session.preview
@@ -141,21 +188,30 @@ class OverrideForm(Form[None]):
 
 def _planned(session: Session) -> dict[str, str]:
     """What the last plan had in mind for this week, as it would be typed."""
-    groups = len(session.run.scenario.population.groups)
-    delta, theta, factors = 1.0, np.zeros(groups), np.ones((groups, groups))
-    if session.run.decisions and (plan := session.run.decisions[-1].forecast):
-        row = min(1, len(plan.delta) - 1)
-        delta, theta, factors = plan.delta[row], plan.theta[row], plan.factors[row]
+    scenario, decisions = session.run.scenario, session.run.decisions
+    groups, settings = len(scenario.population.groups), len(scenario.transmission.settings or ())
+    week, delta = Measures.none(1, groups), 1.0
+    if plan := decisions[-1].forecast if decisions else session.first_plan:
+        row = min(len(decisions), 1, len(plan) - 1)
+        week, delta = plan[row : row + 1], plan.delta[row]
+    levels = np.full(settings, delta) if week.settings is None else week.settings[0]
+    doses = np.zeros(groups) if week.doses is None else week.doses[0]
     return {
         "delta": f"{delta:.3g}",
-        "theta": typed_controls.theta_text(theta),
-        "factors": typed_controls.factors_text(factors),
+        "theta": typed_controls.theta_text(week.theta[0]),
+        "factors": typed_controls.factors_text(week.factors[0]),
+        "settings": typed_controls.numbers_text(levels.round(2)),
+        "doses": typed_controls.numbers_text(np.floor(doses)),
     }
 
 
 def _consequence(forecast: Forecast, weeks: int) -> str:
+    strictest = weeks + int(forecast.delta[weeks:].argmin())
+    then = f"cuts contacts by up to {1 - forecast.delta[strictest]:.0%}"
+    if forecast.tier and forecast.tier[strictest]:
+        then = f"needs no stricter tier than {forecast.tier[strictest]}"
     return (
         f"✓ The caps hold. ICU peaks at {words.count(forecast.icu.max())}, with up to "
         f"{words.rough_count(forecast.tests[:weeks].max())} tests a day; afterwards the controller "
-        f"cuts contacts by up to {1 - forecast.delta[weeks:].min():.0%}."
+        f"{then}."
     )

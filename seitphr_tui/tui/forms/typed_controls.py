@@ -1,6 +1,7 @@
 """Controls as a user types them: numbers in a line, checked as `ClosedLoop.override` will."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.runs.manual import checked_factors, checked_theta
-from seitphr_tui.scenario.limits import MAX_THETA
+from seitphr_tui.scenario.limits import MAX_POPULATION, MAX_THETA
 from seitphr_tui.scenario.values import number
 
 _DECIMAL_COMMA = re.compile(r"\d+,\d+%?")
@@ -48,6 +49,27 @@ def parse_factors(typed: str, groups: int) -> Any:
             f"on, or all {groups**2}"
         )
     return np.asarray(checked_factors(None, matrix, groups)).tolist()
+
+
+def parse_settings(typed: str, names: Sequence[str]) -> dict[str, float]:
+    levels = _numbers("A setting's factor", typed, 1)
+    if len(levels) != len(names):
+        raise InputError(f"Give a factor for each of the {len(names)} settings, not {len(levels)}")
+    return dict(zip(names, levels, strict=True))
+
+
+def parse_doses(typed: str, groups: int) -> list[float]:
+    """People a day in each group, or a single 0 for none at all."""
+    if re.search(r"\d,\d", typed):
+        raise InputError("Write doses with no commas, and with spaces between the groups")
+    doses = _numbers("Doses", typed, MAX_POPULATION)
+    if len(doses) != groups and doses != [0]:
+        raise InputError(f"Give doses for each of the {groups} groups, or 0 for none at all")
+    return doses * (groups // len(doses))
+
+
+def numbers_text(values: Array) -> str:
+    return " ".join(f"{value:.12g}" for value in values)
 
 
 def theta_text(theta: Array) -> str:

@@ -13,6 +13,12 @@ SECTIONS: dict[str, str | list[tuple[str, str]]] = {
     "On the charts": [
         ("━━", "What has happened. The x axis counts weeks, or shows dates"),
         ("··", "The current plan. Only its first week is ever applied"),
+        (
+            "grey ··",
+            "The plan's last weeks. They lift measures only because the controller sees no "
+            "further, and are not advice. Without colour they carry a ?",
+        ),
+        ("█ ▒ ░", "A tier that was in force, is planned, or lies in those last weeks"),
         ("╍╍", "A cap, or the line at R_NGM = 1"),
         ("┊", "Now; on the R_NGM chart, also herd immunity"),
         ("95%", "The shaded range of the forecast, if nothing were corrected"),
@@ -31,10 +37,15 @@ SECTIONS: dict[str, str | list[tuple[str, str]]] = {
             "What the controller minimises: squared cuts in contacts, plus a little for "
             "tests; under the testing strategy, the tests alone",
         ),
+        (
+            "weight",
+            "The health weight adds the life lost to the cost. It is a value judgement: the days "
+            "of total lockdown that one day of everyone's life is worth",
+        ),
     ],
     "A week's status": [
         ("optimal", "The mildest plan that holds the caps"),
-        ("feasible", "It holds the caps, but the solver did not converge"),
+        ("feasible", "It holds the caps, but is not shown to be the mildest; usual with tiers"),
         ("infeasible", "No plan holds the caps; this is the least harmful"),
         ("manual", "Set by hand"),
     ],
@@ -45,7 +56,9 @@ SECTIONS: dict[str, str | list[tuple[str, str]]] = {
         "for the result, Pre-ICU, in Hospital intensive care, or Removed (known or unknown).\n\n"
         "Each week the controller finds the cheapest measures that keep ICU beds and tests under "
         "their caps on every day of its horizon. It applies the first week, and plans again.\n\n"
-        "Immunity lasts for good, and there are no vaccines, deaths or regions. The app gives "
+        "A scenario can add a vaccine, waning immunity, imported cases and seasons. Deaths are "
+        "counted on the day of infection, and none are added when intensive care overflows. "
+        "There are no regions or households. The app gives "
         "insight under stated assumptions, not forecasts or policy."
     ),
 }

@@ -1,6 +1,6 @@
 """Dialogs that are only read: help, why, and the comparison with a pinned run."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from textwrap import wrap
 from typing import ClassVar
 
@@ -10,10 +10,12 @@ from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import VerticalScroll
+from textual.signal import Signal
 from textual.widgets import Static
 
 from seitphr_tui.report.comparison import compare
 from seitphr_tui.report.wording.outcomes import summary_rows
+from seitphr_tui.report.wording.tiers import calendar_rows
 from seitphr_tui.tui import captions
 from seitphr_tui.tui.charts.snapshot import Snapshot
 from seitphr_tui.tui.forms.dialog import Dialog
@@ -22,7 +24,7 @@ from seitphr_tui.tui.themes import Colours
 from seitphr_tui.tui.widgets import Hint
 
 _LONGEST_CELL = 200
-_WIDE_BOX, _BOX_EDGES = 92, 5  # as in the stylesheet
+_BOX, _WIDE_BOX, _BOX_EDGES = 76, 92, 5  # as in the stylesheet
 
 
 class _InfoScreen(Dialog[str]):
@@ -78,11 +80,28 @@ class HelpScreen(_InfoScreen):
 class WhyScreen(_InfoScreen):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("w", "close", show=False)]
 
-    def __init__(self, snap: Snapshot) -> None:
-        parts: list[RenderableType] = [captions.headline(snap, 0), captions.notes(snap, True)]
-        if snap.decision:
-            parts.append(_listing(summary_rows(snap.then), snap.colours.muted, _WIDE_BOX))
-        super().__init__("Why this decision", parts)
+    def __init__(self, snapshot: Callable[[], Snapshot], changed: Signal[None]) -> None:
+        self._snapshot, self._changed, self._shown = snapshot, changed, snapshot()
+        super().__init__("Why this decision", [_why(self._shown)])
+
+    def on_mount(self) -> None:
+        self._changed.subscribe(self, lambda _: self._renew())
+
+    def _renew(self) -> None:
+        """The remedies that were tried may arrive while this is open."""
+        if self.is_active and (snap := self._snapshot()) != self._shown:
+            self._shown = snap
+            self.query_one(".page > Static", Static).update(_why(snap))
+
+
+def _why(snap: Snapshot) -> Text:
+    muted, parts = snap.colours.muted, [captions.headline(snap, 0), captions.notes(snap, True)]
+    if snap.decision:
+        parts.append(_listing(summary_rows(snap.then), muted, _BOX - _BOX_EDGES))
+    if changes := calendar_rows(snap.then):
+        rows = [(start, f"{tier}, for {length}") for tier, start, length, *_ in changes]
+        parts.append(_listing(rows, muted, _BOX - _BOX_EDGES))
+    return Text("\n\n").join(parts)
 
 
 class CompareScreen(_InfoScreen):

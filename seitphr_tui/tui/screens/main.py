@@ -60,7 +60,10 @@ class MainScreen(ViewerScreen):
             self.session.submit(Step())
 
     def action_play(self) -> None:
-        self.session.playing = not self.session.playing and self._goes_on()
+        if self.session.playing:
+            self.session.pause()
+        else:
+            self.session.playing = self._goes_on()
         self.session.tick()
         self.redraw()
 
@@ -130,7 +133,7 @@ class MainScreen(ViewerScreen):
         elif outcome:
             await self.run_action(outcome)
 
-    async def action_preset(self) -> None:
+    async def action_new(self) -> None:
         from seitphr_tui.tui.forms.preset_picker import PresetPicker
 
         await self._open(PresetPicker(self.state.scenario), self._on_dialog_closed)
@@ -199,7 +202,7 @@ class MainScreen(ViewerScreen):
     async def action_why(self) -> None:
         from seitphr_tui.tui.screens.info import WhyScreen
 
-        await self._open(WhyScreen(self.snapshot))
+        await self._open(WhyScreen(lambda: self.snapshot, self.session_changed))
 
     async def action_help(self) -> None:
         from seitphr_tui.tui.screens.info import HelpScreen

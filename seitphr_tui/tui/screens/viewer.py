@@ -43,6 +43,10 @@ _SECONDS_FOR_KEYS = 0.002  # a key takes several turns of the event loop to reac
 _QUIET_SECONDS = 0.2  # work that ends sooner is not announced, so the status does not flicker
 
 
+def _spinner() -> str:
+    return _SPINNER[int(time.monotonic() / _BEAT_SECONDS) % len(_SPINNER)]
+
+
 class ViewerScreen(Screen[None]):
     AUTO_FOCUS = ""
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
@@ -89,6 +93,7 @@ class ViewerScreen(Screen[None]):
             session.preview,
             session.first_plan,
             session.baseline,
+            session.reviewing,
         )
 
     def compose(self) -> ComposeResult:
@@ -174,14 +179,14 @@ class ViewerScreen(Screen[None]):
 
     def redraw(self) -> None:
         """Bring the screen up to date. This costs little when nothing has changed."""
-        from seitphr_tui.tui.screens.views import charts_in, update_screen, views_of
+        from seitphr_tui.tui.screens.views import update_screen, views_of
 
         if not self.app.is_running or not self.is_attached:
             return
         snap = self.snapshot
         if self.view not in views_of(snap):
             self.view = "plan"
-        if self.zoom and self.zoom > charts_in(self.view):
+        if self.zoom and self.zoom > len(views_of(snap)[self.view]):
             self.zoom = None
         if not snap.in_the_past:
             self.selected = None
@@ -213,12 +218,14 @@ class ViewerScreen(Screen[None]):
             task = session.progress or doing.get(type(session.pending[0]), "Planning")
         waiting = len(session.pending) - session.ready
         if task:
-            spinner = _SPINNER[int(time.monotonic() / _BEAT_SECONDS) % len(_SPINNER)]
             queue = f" (+{waiting} waiting)" if waiting > 0 else ""
-            return Text(f"{spinner} {task}{queue}", colours.plan)
+            return Text(f"{_spinner()} {task}{queue}", colours.plan)
         if snap.in_the_past:
             return Text(f" AS OF WEEK {snap.week} ", colours.badge(colours.plan))
         weeks = f"week {snap.week} of {snap.run.scenario.control.weeks}"
+        if session.background and time.monotonic() - session.busy_since > _QUIET_SECONDS:
+            aside = "running again" if session.reviewing else "looking ahead"
+            return Text.assemble((f"{_spinner()} {aside} · ", colours.muted), weeks)
         return Text.assemble(("playing · " if session.playing else "", colours.good), weeks)
 
     def on_chart_panel_clicked(self, message: ChartPanel.Clicked) -> None:
@@ -242,7 +249,7 @@ class ViewerScreen(Screen[None]):
     def action_view(self, view: str | None = None) -> None:
         from seitphr_tui.tui.screens.views import views_of
 
-        views = views_of(self.snapshot)
+        views = list(views_of(self.snapshot))
         shown = views.index(self.view) if self.view in views else -1
         self.view, self.zoom = view or views[(shown + 1) % len(views)], None
 

@@ -10,8 +10,8 @@ from textual.widgets import Static
 from seitphr_tui.report.terminal.chart import draw, legend
 from seitphr_tui.report.wording import words
 from seitphr_tui.tui import captions
-from seitphr_tui.tui.charts import belief, detail, matrix, plan
-from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart
+from seitphr_tui.tui.charts import belief, calendar, detail, health, matrix, plan, settings, tiers
+from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart, TitledText
 from seitphr_tui.tui.screens.week_rows import WeekRows
 from seitphr_tui.tui.widgets import ChartPanel, WeekTable, set_text
 
@@ -19,39 +19,50 @@ if TYPE_CHECKING:
     from seitphr_tui.tui.screens.viewer import ViewerScreen
 
 _CONTACTS = "contacts"
-_CHARTS: dict[str, tuple[Callable[[Snapshot], TitledChart] | None, ...]] = {
-    "plan": (plan.icu_chart, plan.delta_chart, plan.theta_chart, plan.r_chart),
-    "detail": (
-        detail.population_chart,
-        detail.infected_chart,
-        detail.icu_by_group_chart,
-        detail.tests_chart,
-    ),
-    _CONTACTS: (None, matrix.kept_by_group_chart),  # the matrix is no chart
-    "belief": (
-        belief.close_up_chart,
-        belief.cases_chart,
-        belief.transmission_chart,
-        belief.severity_chart,
-    ),
-}
+_Maker = Callable[[Snapshot], TitledChart | TitledText]
 _EXPENDABLE = ("so far", "herd immunity", "95%", "true", "plan", "pinned", "cap")
 _LAYOUTS = {1: "-one-chart", 2: "-two-charts", 4: "-four-charts"}
 _SHARE_OF_WIDTH = {1: 1.0, 2: 0.45, 4: 0.5}  # of a chart, by their number, as in the stylesheet
+_HEADLINE_LINES, _VERDICT_LINES, _OPENING_LINES = 3, 2, 6
 _BORDER_CELLS = 6  # corners and padding around a title
 
 
-def views_of(snap: Snapshot) -> list[str]:
-    offered = {_CONTACTS: matrix.has_matrix(snap), "belief": belief.has_beliefs(snap.run)}
-    return ["plan", "detail", *(view for view, applies in offered.items() if applies)]
-
-
-def charts_in(view: str) -> int:
-    return len(_CHARTS[view])
+@lru_cache(maxsize=2)
+def views_of(snap: Snapshot) -> dict[str, list[_Maker]]:
+    """The views that apply, each with its one, two or four charts."""
+    scenario, by_setting = snap.run.current_scenario, settings.has_settings(snap)
+    contacts: _Maker = tiers.tiers_panel if tiers.has_tiers(snap) else plan.delta_chart
+    views: dict[str, list[_Maker]] = {
+        "plan": [plan.icu_chart, contacts, plan.theta_chart, plan.r_chart],
+        "detail": [
+            detail.population_chart,
+            detail.infected_chart,
+            detail.icu_by_group_chart,
+            detail.tests_chart,
+        ],
+    }
+    if by_setting or matrix.has_matrix(snap):
+        views[_CONTACTS] = [settings.settings_chart, plan.delta_chart] if by_setting else []
+        views[_CONTACTS] += [matrix.matrix_panel, matrix.kept_by_group_chart]
+    if belief.has_beliefs(snap.run):
+        views["belief"] = [
+            belief.close_up_chart,
+            belief.cases_chart,
+            belief.transmission_chart,
+            belief.severity_chart,
+        ]
+    deaths = [health.deaths_chart, health.daily_deaths_chart] if scenario.disease.fatality else []
+    if scenario.vaccine:
+        views["vaccine"] = [health.doses_chart, health.coverage_chart, *deaths]
+    elif deaths:
+        views["deaths"] = [*deaths]
+    if calendar.has_calendar(snap):
+        views["calendar"] = [calendar.calendar_panel]
+    return views
 
 
 @lru_cache(maxsize=8)
-def _made(make: Callable[[Snapshot], TitledChart], snap: Snapshot) -> TitledChart:
+def _made(make: _Maker, snap: Snapshot) -> TitledChart | TitledText:
     return make(snap)
 
 
@@ -60,28 +71,32 @@ _drawn = lru_cache(maxsize=12)(draw)
 
 def draw_ahead(screen: "ViewerScreen", snap: Snapshot) -> Iterator[None]:
     """Draw the charts on show for `update_screen` to find, yielding after each."""
-    for panel, make in zip(screen.query(".chart"), _CHARTS[screen.view], strict=False):
-        if make and panel.display:
-            _drawn(_made(make, snap).chart, *panel.size, marker=screen.marker)
+    makers = views_of(snap).get(screen.view, ())
+    for panel, make in zip(screen.query(".chart"), makers, strict=False):
+        if panel.display and isinstance(titled := _made(make, snap), TitledChart):
+            _drawn(titled.chart, *panel.size, marker=screen.marker)
             yield
 
 
 def update_screen(screen: "ViewerScreen", snap: Snapshot) -> None:
     wide, tall = screen.has_class("-wide"), screen.has_class("-tall")
-    views = views_of(snap)
+    views = list(views_of(snap))
     _update_charts(screen, snap, tall)
     method = (f" · {words.method_text(snap.then)}", snap.colours.muted)
     title = Text.assemble((snap.run.scenario.name, "bold"), method)
     set_text(screen.query_one("#title", Static), title)
     set_text(screen.query_one("#tabs", Static), _tabs(views, screen.view, snap))
     width = screen.size.width - 2
-    for name, text in (
-        ("#headline", captions.headline(snap, width)),
-        ("#verdict", captions.verdict(snap, not (wide and tall))),
+    notes_shown = wide and tall and not screen.has_class(_LAYOUTS[1])
+    # Before week 1 the table is empty, and its room goes to what should be known first.
+    verdict_lines = _VERDICT_LINES if snap.week or notes_shown else _OPENING_LINES
+    for name, text, most in (
+        ("#headline", captions.headline(snap, width), _HEADLINE_LINES),
+        ("#verdict", captions.verdict(snap, not notes_shown), verdict_lines),
     ):
         label = screen.query_one(name, Static)
         # Not `height: auto`, which keeps its first value when the first update comes this early.
-        label.styles.height = min(len(text.wrap(screen.app.console, max(width, 1))), 2)
+        label.styles.height = min(len(text.wrap(screen.app.console, max(width, 1))), most)
         set_text(label, text)
     if wide and tall:
         set_text(screen.query_one("#notes", Static), captions.notes(snap))
@@ -92,14 +107,15 @@ def update_screen(screen: "ViewerScreen", snap: Snapshot) -> None:
     small = screen.query_one("#matrix", ChartPanel)
     small.display = _CONTACTS in views and screen.view != _CONTACTS
     if small.display:
-        small.styles.width = matrix.glance_width(snap.run.scenario.population.groups) + (
-            4 if tall else 2
-        )
-        small.show(partial(matrix.draw_glance, snap), resizing=True)
+        width, glance = matrix.glance_width(snap.run.scenario.population.groups), matrix.draw_glance
+        if settings.has_settings(snap):
+            width, glance = settings.GLANCE_WIDTH, settings.draw_glance
+        small.styles.width = width + (4 if tall else 2)
+        small.show(partial(glance, snap), resizing=True)
 
 
 def _update_charts(screen: "ViewerScreen", snap: Snapshot, tall: bool) -> None:
-    makers = _CHARTS[screen.view]
+    makers = views_of(snap)[screen.view]
     shown = [screen.zoom] if screen.zoom else range(1, len(makers) + 1)
     classes = screen.classes - set(_LAYOUTS.values()) | {_LAYOUTS[len(shown)]}
     if resizing := classes != screen.classes:
@@ -110,15 +126,15 @@ def _update_charts(screen: "ViewerScreen", snap: Snapshot, tall: bool) -> None:
         panel.display = number in shown
         if not panel.display:
             continue
-        name, key, alarm = "Contacts kept, by pair", Text(), False
-        if (make := makers[number - 1]) is None:
-            panel.show(partial(matrix.draw_matrix, snap), resizing)
-        else:
-            titled = _made(make, snap)
-            name = titled.title if framed else titled.short_title
+        titled = _made(makers[number - 1], snap)
+        if isinstance(titled, TitledChart):
             key, alarm = legend(titled.chart), titled.alarm
-            key.stylize_before(snap.colours.muted)
             panel.show(partial(_drawn, titled.chart, marker=screen.marker), resizing)
+        else:
+            key, alarm = titled.key.copy(), False
+            panel.show(titled.draw, resizing)
+        key.stylize_before(snap.colours.muted)
+        name = titled.title if framed else titled.short_title
         title = Text.assemble((f"{number} ", snap.colours.muted), (name, "bold"))
         if framed:
             panel.set_titles(title, _fitted(key, room))
@@ -135,7 +151,17 @@ def _fitted(key: Text, room: int) -> Text:
     for label in _EXPENDABLE:
         if sum(entry.cell_len + 1 for entry in entries) - 1 > room:
             entries = [entry for entry in entries if not entry.plain.endswith(f" {label}")]
+    if sum(entry.cell_len + 1 for entry in entries) - 1 > room:
+        entries = [_without_sample(entry) for entry in entries]
     return Text(" ").join(entries)
+
+
+def _without_sample(entry: Text) -> Text:
+    """The label of a solid curve in the curve's colour, or after its tag."""
+    sample, _, label = entry.plain.partition(" ")
+    if not sample.startswith("━"):
+        return entry
+    return Text(f"{sample[1:]}:{label}".removeprefix(":"), entry.spans[-1].style)
 
 
 def _tabs(views: list[str], current: str, snap: Snapshot) -> Text:
