@@ -91,9 +91,9 @@ def _standing(snap: Snapshot, with_reason: bool) -> Text:
         sentence = f"{immunity_text(run)} {'It is' if summary.safe_to_lift else 'It is not yet'}"
         findings.append(("HERD IMMUNITY", colours.good, f"{sentence} safe to lift all measures."))
     if run.finished:
-        findings.append(("FINISHED", colours.past, f"{lifting_text(run)} {immunity_text(run)}"))
+        findings.append(("FINISHED", colours.past, lifting_text(run)))
         if not summary.safe_to_lift:
-            findings.insert(-1, ("NOT SAFE TO LIFT", colours.plan, lifting_text(run)))
+            findings.append(("NOT SAFE TO LIFT", colours.plan, lifting_text(run)))
     if not findings:
         reason = reason_sentences(run, decision)[0]
         held = outcome_sentences(run)[0]

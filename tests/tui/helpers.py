@@ -22,6 +22,19 @@ NOISY = {
     "world__report_noise": 0.05,
     "world__report_delay": 3,
 }
+VACCINE = {
+    "vaccine__start_week": 2,
+    "vaccine__doses_per_week": 1_400_000,
+    "vaccine__efficacy_infection": 0.7,
+    "vaccine__efficacy_severe": 0.8,
+    "vaccine__priority": ["60+"],
+}
+
+
+def settings(*names):
+    """Keys that split `germany`'s contacts evenly among these settings."""
+    part = np.array(scenario().transmission.beta) / len(names)
+    return {"transmission__settings": {name: part.tolist() for name in names}}
 
 
 def groups(count):
@@ -94,6 +107,15 @@ class InlineWorker:
         self.answer()
 
 
+class SilentWorker(InlineWorker):
+    """It answers nothing, not even with a first plan, until it is released."""
+
+    held_up = object
+
+    def __init__(self):
+        super().__init__(held=True)
+
+
 class User:
     def __init__(self, app, pilot):
         self.app, self.pilot, self.main_screen = app, pilot, app.main_screen
@@ -146,6 +168,9 @@ class User:
         await self.pilot.pause(0)
 
     async def click_on(self, text):
+        # A status that comes or goes moves the views' names.
+        await self.until(lambda: self.app.screen.is_modal or "week" in self.lines[0].lower()[-20:])
+        await self.until(lambda: self.app.screen.is_modal or "· week" not in self.lines[0])
         await self.until(lambda: any(text in line for line in self.lines))
         y, line = next((y, line) for y, line in enumerate(self.lines) if text in line)
         await self.pilot.click(offset=(line.index(text), y))

@@ -10,20 +10,23 @@ import seitphr_tui as st
 from seitphr_tui.report.terminal.chart import draw
 from seitphr_tui.tui import captions
 from seitphr_tui.tui.charts import belief as belief_charts
-from seitphr_tui.tui.charts import detail, matrix
+from seitphr_tui.tui.charts import calendar, detail, health, matrix, tiers
 from seitphr_tui.tui.charts import plan as plan_charts
 from seitphr_tui.tui.charts.snapshot import Snapshot
 from seitphr_tui.tui.themes import DARK
-from tests.tui.helpers import NOISY, groups, run_of, scenario
+from tests.tui.helpers import NOISY, VACCINE, groups, run_of, scenario
 
 CHARTS = [
     getattr(module, name)
-    for module in (plan_charts, detail, belief_charts, matrix)
+    for module in (plan_charts, detail, belief_charts, matrix, health)
     for name in vars(module)
     if name.endswith("_chart")
     and name[0] != "_"
     and getattr(module, name).__module__ == module.__name__
 ]
+
+
+TEXTS = (matrix.draw_matrix, matrix.draw_glance, tiers.draw_bands, calendar.draw_calendar)
 
 
 def now(run, **options):
@@ -39,11 +42,11 @@ def test_the_forecast_starts_where_the_past_ends(week_24):
     plan = week_24.decisions[-1].forecast
     icu, delta = plan_charts.icu_chart(now(week_24)), plan_charts.delta_chart(now(week_24))
     (past_x, past), (x, ahead) = curve(icu, "so far"), curve(icu, "plan")
-    assert (past_x[-1], x[0], x[-1]) == (24, 24, 30)
+    assert (past_x[-1], x[0], x[-1]) == (24, 24, 23 + plan.advice_weeks)
     assert ahead[0] == pytest.approx(past[-1], rel=1e-3)
     assert curve(delta, "so far")[1].tolist() == [week.delta for week in week_24.decisions]
-    assert curve(delta, "plan")[0].tolist() == list(range(24, 31))
-    assert curve(delta, "plan")[1].tolist() == plan.delta[1:7].tolist()
+    assert curve(delta, "plan")[0].tolist() == list(range(24, 24 + plan.advice_weeks))
+    assert curve(delta, "plan")[1].tolist() == plan.delta[1 : plan.advice_weeks].tolist()
 
 
 def test_the_weeks_that_ease_only_because_the_horizon_ends_are_not_drawn_as_advice(week_24):
@@ -55,13 +58,14 @@ def test_the_weeks_that_ease_only_because_the_horizon_ends_are_not_drawn_as_advi
     for make in (plan_charts.icu_chart, plan_charts.theta_chart, plan_charts.r_chart):
         dotted = [one for one in make(now(week_24)).chart.series if one.dash == "dotted"]
         assert {one.style for one in dotted if one.x[-1] > x[0]} == {DARK.ghost}
-    assert "From week 31 the plan is grey" in captions.notes(now(week_24)).plain
+    assert f"From week {x[0] + 1} the plan is grey" in captions.notes(now(week_24)).plain
 
 
 def test_a_past_week_shows_the_plan_as_it_stood(week_24):
     titled = plan_charts.delta_chart(Snapshot(week_24, 10, DARK))
     assert curve(titled, "so far")[0][-1] == titled.chart.marks[0].at == 10
-    assert curve(titled, "plan")[1].tolist() == week_24.decisions[9].forecast.delta[1:7].tolist()
+    plan = week_24.decisions[9].forecast
+    assert curve(titled, "plan")[1].tolist() == plan.delta[1 : plan.advice_weeks].tolist()
 
 
 def test_a_preview_starts_with_the_weeks_set_by_hand(week_24):
@@ -146,6 +150,12 @@ ODD_RUNS = {
     "overrun": lambda: run_of(2, initial__exposed=6e6, control__horizon=1),
     "testing": lambda: run_of(2, control__strategy="testing"),
     "no mass tests": lambda: run_of(2, control__mass_testing=False, capacity__tests_per_week=0),
+    "mass tests": lambda: run_of(2, capacity__mass_tests_per_week=0),
+    "a vaccine": lambda: run_of(2, **VACCINE),
+    "twelve tiers": lambda: st.simulate(
+        scenario(tiers=[{"name": f"{n} " * 40, "contacts": n / 12} for n in range(12)]),
+        tier=[f"{week % 12} " * 40 for week in range(104)],
+    ),
     "reports": lambda: run_of(2, **NOISY | {"world__report_delay": 28}),
     "simulation": lambda: st.simulate(scenario(control__weeks=300, start_date=date(2500, 1, 1))),
     "open loop": lambda: st.solve_open_loop(scenario(control__weeks=3)),
@@ -161,7 +171,7 @@ def test_every_picture_of_an_odd_run_fits_its_place(name, week_24):
             lines = draw(titled(snapshot).chart, 39, 7).plain.split("\n")
             assert [len(line) for line in lines] == [39] * 7
         for width, height in ((30, 3), (37, 13), (76, 17)):
-            for picture in (matrix.draw_matrix, matrix.draw_glance):
+            for picture in TEXTS:
                 lines = picture(snapshot, width, height).plain.split("\n")
                 assert len(lines) <= height
                 assert max(map(len, lines)) <= width

@@ -11,6 +11,7 @@ from seitphr_tui.scenario.schema import Event
 from tests.tui.helpers import (
     SMALL,
     InlineWorker,
+    SilentWorker,
     assert_same_numbers,
     groups,
     run_of,
@@ -125,7 +126,8 @@ async def test_a_finished_run_can_be_made_longer():
 
 
 async def test_a_slow_strategy_is_announced_before_it_starts():
-    async with using(scenario(**groups(16), control__strategy="age"), SMALL) as user:
+    slow = scenario(**groups(16), control__strategy="age")
+    async with using(slow, SMALL, worker=SilentWorker) as user:
         await user.sees("SLOW", "so it will be slow")
         await user.press("e")
         await user.sees("Assumptions from week 1", "will be slow")

@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as some
 
 import seitphr_tui as st
+from seitphr_tui.runs.review import reviewed
 from seitphr_tui.tui.backend import session as session_module
 from seitphr_tui.tui.backend.protocol import (
     Cancel,
@@ -19,6 +20,7 @@ from seitphr_tui.tui.backend.protocol import (
     Preview,
     Ready,
     Request,
+    RunAgain,
     Step,
 )
 from seitphr_tui.tui.backend.session import Session
@@ -183,3 +185,38 @@ def test_no_command_waits_for_the_first_plan_and_an_edit_renews_it():
     session.prepare()
     session.receive()
     assert (len(session.first_plan.delta), session.run.decisions, warnings) == (6, (), [])
+
+
+def worked_through(session):
+    while not session.idle:
+        session.receive()
+        session.prepare()
+
+
+def test_remedies_are_tried_once_the_worker_is_free_and_no_command_waits_for_them():
+    run, worker = run_of(14, control__horizon=2), InlineWorker(held=True)
+    worker.held_up = RunAgain
+    session = Session(run, worker, pytest.fail)
+    while not session.reviewing:
+        session.receive()
+        session.prepare()
+    session.submit(Step())
+    assert worker.heard[-1] == Cancel()
+    worker.release()
+    worked_through(session)
+    assert len(session.run.decisions) == 15
+    assert session.run.review == reviewed(run_of(15, control__horizon=2)).review
+    assert session.run.review.held
+    session.submit(Preview({"delta": 0.2, "weeks": 1}))
+    worked_through(session)
+    assert session.run.review.held
+
+
+def test_the_price_of_tiers_is_found_only_when_the_run_is_complete():
+    tiers = scenario(**QUICK, control__strategy="tiers", control__weeks=2)
+    session = Session(tiers, InlineWorker(), pytest.fail)
+    for _ in range(2):
+        assert session.run.review is None
+        session.submit(Step())
+        worked_through(session)
+    assert session.run.review.free_cost == reviewed(st.run_mpc(tiers)).review.free_cost

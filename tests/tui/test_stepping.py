@@ -26,7 +26,7 @@ async def test_the_real_worker_gives_the_numbers_of_batch_even_if_it_dies(monkey
         await user.until(lambda: "The run is safe" in user.told)
         await user.do("p")
         assert_same_numbers(user.run, st.run_mpc(short))
-        await user.sees("FINISHED", "Herd immunity lies beyond week 10")
+        await user.sees("FINISHED", "NOT SAFE TO LIFT", "lift all measures after week 10")
 
 
 async def test_a_long_solve_shows_its_progress_and_leaves_the_keys_alive():
@@ -93,7 +93,7 @@ async def test_undo_and_a_past_week_lead_back_to_the_same_numbers(week_24):
 
 async def test_herd_immunity_is_announced_and_a_finished_run_takes_no_step(germany_run):
     async with using(germany_run, SMALL) as user:
-        await user.sees("HERD IMMUNITY", "Herd immunity was reached in week 73")
+        await user.sees("HERD IMMUNITY", "reached in week 73. It is safe to lift")
         await user.do("space")
         assert "all its weeks" in user.told
         await user.press("home")
@@ -106,7 +106,7 @@ async def test_a_broken_cap_is_foreseen_announced_and_explained():
     async with using(run, SMALL) as user:
         await user.sees("CAP BROKEN", "The ICU cap broke in week 12", "infeasible over cap")
         await user.press("w")
-        await user.sees("least harmful")
+        await user.sees("least harmful", "What might help: a longer horizon")
         await user.press("escape", "up", "up", "up")
         await user.sees("CAP WILL BREAK")
 

@@ -29,7 +29,7 @@ async def test_the_views_are_those_that_apply():
     run = run_of(2, **NOISY, control__strategy="age", control__contact_floor=0.3)
     async with using(run) as user:
         await user.sees("· reports", "━━ true", "◆ belief", "95%")
-        for text in ("Tests a day", "kept, by pair", "Severity, as a factor", "new cases per case"):
+        for text in ("Tests a day", "kept, by pair", "Severity, as", "Deaths so far", "per case"):
             await user.press("v")
             await user.sees(text)
 

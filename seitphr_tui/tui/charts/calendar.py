@@ -55,7 +55,10 @@ def draw_calendar(snap: Snapshot, width: int, height: int) -> Text:
     roomy = height > _BAND_LINES + len(lines) + 2
     band = [Text(" ") + row for row in tiers.draw_band(snap, max(width - 1, 2)).split("\n")]
     top = [*[Text()] * roomy, *band, *[Text()] * roomy, Text(f"   {line(heads)}", "bold")]
-    return Text("\n").join([*top, *_around(lines, now, height - len(top), colours.muted)][:height])
+    shown = [*top, *_around(lines, now, height - len(top), colours.muted)][:height]
+    for one in shown:
+        one.truncate(width, overflow="ellipsis")
+    return Text("\n").join(shown)
 
 
 def _shortened(text: str, row: list[str], width: int) -> str:

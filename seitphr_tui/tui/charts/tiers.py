@@ -131,9 +131,8 @@ def draw_band(snap: Snapshot, width: int) -> Text:
                 continue
             look = ladder[stretch.tier]
             line.append(" " * (start - line.cell_len) + _GLYPHS[phase] * room, look.colour)
-            label = f"▏{look.number} {stretch.tier}"
-            if cell_len(label) > room:
-                label = f"▏{look.number}"[-room:] if room >= len(str(look.number)) else ""
+            options = (f"▏{look.number} {stretch.tier}", f"▏{look.number}", "")
+            label = next(option for option in options if cell_len(option) <= room)
             labels.append(
                 " " * (start - labels.cell_len) + set_cell_size(label, room), colours.text
             )
