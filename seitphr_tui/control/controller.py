@@ -78,8 +78,7 @@ class Controller:
         weeks, previous = int(blocks.sum()), earlier[-1] if earlier else None
         if not self.briefing.control.info.in_tiers:
             problem = self._problem(self._conditions(weeks, previous), blocks, manual)
-            starts = [self.strategy.controls(forecast) for forecast in earlier]
-            return problem, make_plan(problem, starts, self.tick, afresh)
+            return problem, make_plan(problem, earlier, self.tick, afresh)
         worst = self.estimate.transmission * self.briefing.transmission(weeks).max()
         whole = weeks + tail_weeks(self.strategy, self.estimate.state, worst)
         problem = self._problem(self._conditions(whole, previous), block_lengths(whole, 0), manual)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.control.problem.costs import CostTerm, UnusedCapacity
 from seitphr_tui.control.problem.problem import CLEARANCE, Plan, Problem
 from seitphr_tui.control.problem.shooting import BLOCK_WEEKS, release_weeks
@@ -18,17 +19,20 @@ from seitphr_tui.model.parameters import Array
 from seitphr_tui.structure import DAYS_PER_WEEK
 
 _STILL_FULL = 0.9
+_NEARLY_SAFE = 0.3
 _GENTLE_CUT = 0.93
 _LARGE_PROBLEM = 200  # controls
 _MOST_STEPS_PER_DAY = 64
 _SAME_DOSES = 1e-3  # of the supply
 
 
-def make_plan(problem: Problem, earlier: Sequence[Array], tick: Tick, afresh: bool = False) -> Plan:
+def make_plan(
+    problem: Problem, earlier: Sequence[Forecast], tick: Tick, afresh: bool = False
+) -> Plan:
     """The cheapest plan that holds the caps, or else the least harmful one, simulated by RK45.
 
-    `earlier` holds the last weeks' plans as weekly controls. They were verified, so no failed
-    solve is carried over. `afresh` looks beyond the valley of the cost that they lie in.
+    `earlier` holds the last weeks' plans. They were verified, so no failed solve is carried over.
+    `afresh` looks beyond the valley of the cost that they lie in.
     """
     shooting = problem.shooting
     if shooting.strategy.health is None:
@@ -37,8 +41,12 @@ def make_plan(problem: Problem, earlier: Sequence[Array], tick: Tick, afresh: bo
             return plan
     plans = []
     if earlier:
+        guess = starts.warm_start(problem, [shooting.strategy.controls(plan) for plan in earlier])
+        start = _start_at(problem, guess, is_warm=True)
+        # A cap that was lost last week mostly still is, and a solver is slow to find that out.
+        is_lost = earlier[-1].breaches and start.status == "infeasible"
         plans.append(
-            _plan_from(problem, starts.warm_start(problem, earlier), True, tick, not afresh)
+            _from_safety(start, tick, True) if is_lost else _from_near(start, tick, not afresh)
         )
     if not earlier or (afresh and shooting.strategy.health is not None):
         plans += (_first_plan(problem, *start, tick) for start in starts.cold_starts(problem))
@@ -62,20 +70,31 @@ def _first_plan(problem: Problem, start: Array, is_safe: bool, tick: Tick) -> Pl
     return plan
 
 
-def _plan_from(
-    problem: Problem, controls: Array, is_warm: bool, tick: Tick, revising: bool = False
-) -> Plan:
+def _plan_from(problem: Problem, controls: Array, is_warm: bool, tick: Tick) -> Plan:
+    start = _start_at(problem, controls, is_warm)
+    return _from_near(start, tick) if is_warm else _from_safety(start, tick)
+
+
+def _start_at(problem: Problem, controls: Array, is_warm: bool) -> Plan:
+    """The plan of `controls`, in the problem as the solver is to see it."""
     start = problem.plan(problem.clipped(controls))
     if (ordered := by_priority(problem, start.trajectory)) is not problem:
         problem, start = ordered, ordered.plan(ordered.clipped(controls))
     costs = (*problem.costs, *(_price_of_time(start) if is_warm else ()))
-    start = start.but(problem=problem.but(costs=costs, limits=_forgiving_limits(start)))
+    return start.but(problem=problem.but(costs=costs, limits=_forgiving_limits(start)))
+
+
+def _from_near(start: Plan, tick: Tick, revising: bool = False) -> Plan:
     usage = start.loads[: len(CAPS)] / start.problem.limits[: len(CAPS)]
-    if is_warm and usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
+    if usage.max() < 2 and usage[ICU, :2].max() < 1 + CAP_TOLERANCE:
         solved = solve(start, tick, revising=revising)
         if solved.converged and (plan := verified(solved)):
             return plan
-    return _plan_from_safety(eased_for_the_caps(start.problem), start.controls, tick)
+    return _from_safety(start, tick)
+
+
+def _from_safety(start: Plan, tick: Tick, is_warm: bool = False) -> Plan:
+    return _least_harmful_or_best(eased_for_the_caps(start.problem), start.controls, tick, is_warm)
 
 
 def _with_no_dose_unused(plan: Plan, tick: Tick) -> Plan:
@@ -132,10 +151,16 @@ def _forgiving_limits(start: Plan) -> Array:
     return limits
 
 
-def _plan_from_safety(problem: Problem, start: Array, tick: Tick) -> Plan:
+def _least_harmful_or_best(
+    problem: Problem, start: Array, tick: Tick, is_warm: bool = False
+) -> Plan:
     """Find the safest plan, concede what even it cannot hold, and optimise from near it."""
     safe = safest(problem, start, tick)
     conceded, shooting = safe.problem, problem.shooting
+    if is_warm and (near := conceded.plan(conceded.clipped(start))).excess < _NEARLY_SAFE:
+        solved = solve(near, tick, revising=True)
+        if solved.converged and (plan := verified(solved)):
+            return plan
     near = starts.safe_start(conceded, start, safe.controls)
     # The second solver is the sturdier, but a large problem has had it already.
     for robust in (False, True)[start.size > _LARGE_PROBLEM :]:
@@ -152,7 +177,7 @@ def _plan_from_safety(problem: Problem, start: Array, tick: Tick) -> Plan:
     if shooting.integrator == "rk45" or shooting.steps_per_day >= _MOST_STEPS_PER_DAY:
         return safe.but(trajectory=shooting.predict(safe.controls, "rk45"))
     # RK45 disagrees with the prediction: the steps were too long for this epidemic.
-    return _plan_from_safety(problem.but(shooting=shooting.refined()), start, tick)
+    return _least_harmful_or_best(problem.but(shooting=shooting.refined()), start, tick)
 
 
 def verified(plan: Plan, simulate: bool = False) -> Plan | None:

@@ -6,16 +6,16 @@ DAQP starts from the last active set. See Nocedal and Wright, Numerical Optimiza
 
 from collections.abc import Callable
 
-import daqp
 import numpy as np
 
 from seitphr_tui.control.problem.problem import Plan
+from seitphr_tui.control.solvers.quadratic import solve_quadratic
 from seitphr_tui.control.solvers.subproblem import Subproblem
 from seitphr_tui.model.parameters import Array
 
 _MAX_ITERATIONS = 60
 _MAX_RESTORATIONS, _BRISK_FALL = 8, 0.2
-_MAX_PIVOTS = 5000
+_MOST_CONFLICTS = 2  # in a row, after which the limits are taken to be out of reach
 _FEASIBLE = 5e-6
 _LOOSE = 1e-6
 _TRUSTED_VIOLATION = 0.5  # beyond it lies a full outbreak, whose slopes lead nowhere
@@ -38,14 +38,17 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, tick: Callable[[], 
     multipliers = penalties = duals[size:]
     update = _bfgs_update if size <= _MOST_VARIABLES_FOR_BFGS else _scalar_update
     lagrangians: list[float] = []
-    converged = False
+    converged, conflicts = False, 0
     gradient, jacobian = subproblem.gradient(point.x), subproblem.jacobian(point.x)
     for _ in range(_MAX_ITERATIONS):
         tick()
         found = _quadratic_step(point, hessian, gradient, jacobian, duals)
         if found is None:
             break
-        step, duals = found
+        step, duals, conflict = found
+        conflicts = conflicts + 1 if conflict else 0
+        if conflicts > _MOST_CONFLICTS:
+            break
         multipliers = np.maximum(-duals[size:], 0)
         gain = abs(gradient @ step) + multipliers @ np.abs(point.constraints)
         lagrangians.append(point.objective - float(multipliers @ point.constraints))
@@ -78,28 +81,16 @@ class _Point:
 
 def _quadratic_step(
     point: _Point, hessian: Array, gradient: Array, jacobian: Array, duals: Array
-) -> tuple[Array, Array] | None:
-    """The step and its duals. If the linearised limits conflict, only part of each excess goes."""
+) -> tuple[Array, Array, bool] | None:
+    """The step, its duals, and whether the linearised limits conflict. Then some excess stays."""
     subproblem = point.subproblem
-    upper = np.append(subproblem.upper - point.x, np.full(len(jacobian), 1e30))
+    upper = subproblem.upper - point.x
     # DAQP's tolerance is on rows of length 1, and a scarce test cap makes for very steep rows.
     sharp = min(_FEASIBLE / np.abs(jacobian).max(initial=1.0), _LOOSE)
     for kept, tolerance in ((0.0, sharp), (0.0, _LOOSE), (0.5, _LOOSE), (1.0, _LOOSE)):
         lower = np.append(subproblem.lower - point.x, -point.constraints - kept * point.violations)
-        step, _, status, details = daqp.solve(
-            hessian,
-            gradient,
-            jacobian,
-            upper,
-            lower,
-            dual_start=duals,
-            primal_tol=tolerance,
-            sing_tol=1e-14,  # the rows of neighbouring days are nearly parallel
-            progress_tol=1e-22,  # the default takes our small last steps for cycling
-            iter_limit=_MAX_PIVOTS,
-        )
-        if status > 0 and np.isfinite(step).all():
-            return step, details["lam"]
+        if found := solve_quadratic(hessian, gradient, jacobian, lower, upper, duals, tolerance):
+            return *found, kept > 0
         duals = np.zeros_like(duals)
     return None
 
@@ -129,7 +120,9 @@ def _restored(point: _Point, jacobian: Array) -> _Point:
         if point.worst <= _FEASIBLE:
             break
         found = _quadratic_step(point, np.eye(size), np.zeros(size), jacobian, duals)
-        trial = point if found is None else point.moved(found[0])
+        if found is None or found[2]:
+            break
+        trial = point.moved(found[0])
         is_slow = trial.worst > _BRISK_FALL * point.worst
         if trial.worst < point.worst:
             point = trial
