@@ -18,7 +18,7 @@ from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, ICU
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.structure import DAYS_PER_WEEK
 
-_STILL_FULL = 0.9
+_STILL_FULL, _OVERFLOWING = 0.9, 1.1
 _NEARLY_SAFE = 0.3
 _GENTLE_CUT = 0.93
 _LARGE_PROBLEM = 200  # controls
@@ -120,7 +120,8 @@ def _price_of_time(start: Plan) -> tuple[CostTerm, ...]:
         return ()
     week = max(conditions.weeks - release_weeks(conditions.model) - BLOCK_WEEKS, 0)
     usage = start.loads[ICU, week:] / problem.limits[ICU, week:]
-    if usage.max() <= _STILL_FULL or shooting.supply.any():
+    overflows = (start.loads[ICU] / problem.limits[ICU]).mean() > _OVERFLOWING
+    if usage.max() <= _STILL_FULL or overflows or shooting.supply.any():
         return ()
     measures, late = start.measures, slice(week, week + 1)
     late_cost = strategy.cost(measures[late], start.loads[:, late]) / DAYS_PER_WEEK

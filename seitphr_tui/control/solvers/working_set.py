@@ -112,11 +112,11 @@ class _Scale(NamedTuple):
     def near(cls, plan: Plan) -> "_Scale":
         curvature = plan.curvature()
         least = 1e-4 * float(curvature[:, plan.problem.at.theta][:, -1].min())
-        return cls(max(plan.cost, least), curvature)
+        return cls(max(abs(plan.cost), least), curvature)
 
     def updated(self, plan: Plan) -> "_Scale":
         """The scale near a new plan, which is this one if the cost has hardly moved."""
-        return self if 0.8 < plan.cost / self.unit < 1.25 else self.near(plan)
+        return self if 0.8 < abs(plan.cost) / self.unit < 1.25 else self.near(plan)
 
     def is_far_below(self, other: "_Scale") -> bool:
         """Whether a solve at the other scale may have stopped too soon."""
