@@ -14,6 +14,7 @@ BENCHMARKS = (
     "look_ahead",
     "solver",
     "mismatch",
+    "steadiness",
 )
 
 

@@ -1,5 +1,10 @@
-"""The solver on 500 seeded random scenarios, judged by an independent model."""
+"""The solver on seeded random scenarios, judged by an independent model.
 
+Seeds below 500 draw the paper's model. The others add vaccines, waning, seasons, health weights,
+settings and tiers. `python -m benchmarks.solver 500 540` runs the seeds from 500 to 539.
+"""
+
+import argparse
 import time
 from collections import Counter
 
@@ -8,7 +13,7 @@ from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.mapping import map_items
 from tests.random_scenarios import draw, faults
 
-SEEDS = range(500)
+SEEDS = range(600)
 
 
 def trial(seed: int) -> tuple[float, Counter[str], list[str]]:
@@ -18,11 +23,11 @@ def trial(seed: int) -> tuple[float, Counter[str], list[str]]:
     return seconds, Counter(week.status for week in run.decisions), faults(run)
 
 
-def main() -> None:
+def main(seeds: range = SEEDS) -> None:
     statuses: Counter[str] = Counter()
     seconds, failed = {}, 0
-    for position, outcome in map_items(trial, SEEDS):
-        seed = SEEDS[position]
+    for position, outcome in map_items(trial, seeds):
+        seed = seeds[position]
         if isinstance(outcome, Failure):
             found = [outcome.message]
         else:
@@ -32,8 +37,17 @@ def main() -> None:
         for fault in found:
             print(f"seed {seed}: {fault}", flush=True)
     ranked = sorted(seconds, key=seconds.__getitem__)
-    print(f"{failed} of {len(SEEDS)} scenarios failed. Decisions: {dict(statuses)}")
+    print(f"{failed} of {len(seeds)} scenarios failed. Decisions: {dict(statuses)}")
     slowest = ", ".join(f"{seconds[seed]:.0f} s (seed {seed})" for seed in ranked[:-4:-1])
-    print(f"A run: median {seconds[ranked[len(ranked) // 2]]:.1f} s; slowest {slowest}")
+    if ranked:
+        print(f"A run: median {seconds[ranked[len(ranked) // 2]]:.1f} s; slowest {slowest}")
     if failed:
         raise SystemExit(1)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser("python -m benchmarks.solver", description=__doc__)
+    parser.add_argument("first", type=int, nargs="?", default=SEEDS.start)
+    parser.add_argument("end", type=int, nargs="?", default=SEEDS.stop)
+    arguments = parser.parse_args()
+    main(range(arguments.first, arguments.end))

@@ -26,14 +26,12 @@ from seitphr_tui.errors import InputError
 from seitphr_tui.report.wording.rules import rule_sentences
 from seitphr_tui.report.wording.words import weeks_text
 from seitphr_tui.runs.run import load_run
-from seitphr_tui.runs.schedule import Schedule, is_a_runs_record, schedule_in
+from seitphr_tui.runs.schedule import Schedule, is_a_runs_record, read_schedule, schedule_in
 from seitphr_tui.runs.storage.folder import RUN_FILE, claim_run_folder
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.scenario.limits import MAX_WEEKS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.values import number, whole
-from seitphr_tui.tables.reader import read_table
-from seitphr_tui.tables.selection import select_where
 
 EXAMPLES = """\
 examples:
@@ -145,7 +143,7 @@ def _ruled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
 
 
 def _scheduled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
-    [table] = select_where(read_table(args.schedule, table_options.reading_from(args), "delta"))
+    table = read_schedule(args.schedule, table_options.reading_from(args))
     overrides, notes = overrides_from(args), table.notes
     recorded, beside = is_a_runs_record(table), args.schedule.parent / RUN_FILE
     scenario = scenario_from(args) if args.preset or args.scenario else None

@@ -1,5 +1,6 @@
 """Controls given by hand, checked against a scenario."""
 
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -116,7 +117,7 @@ def _checked_settings(scenario: Scenario, settings: Any, weeks: int | None) -> d
     span = () if weeks is None else (weeks,)
     levels = np.ones((*span, len(names)))
     for name, factor in settings.items():
-        levels[..., _place(name, names, "setting")] = checked_array(name, factor, 1, span)
+        levels[..., place_of(name, names, "setting")] = checked_array(name, factor, 1, span)
     return {"settings": levels, "factors": setting_factors(Model.of(scenario), levels)}
 
 
@@ -126,7 +127,10 @@ def _checked_tier(scenario: Scenario, tier: Any, weeks: int | None) -> dict[str,
     if weeks and len(names) != weeks:
         raise InputError(f"tier has {len(names)} entries. Give one name, or {weeks}.")
     fields = ladder.measures(
-        [_place(ladder.names[0] if name is None else name, ladder.names, "tier") for name in names]
+        [
+            place_of(ladder.names[0] if name is None else name, ladder.names, "tier")
+            for name in names
+        ]
     )
     # A week in no tier has no measures.
     fields["tier"] = tuple(name and tier for name, tier in zip(names, fields["tier"], strict=True))
@@ -136,9 +140,12 @@ def _checked_tier(scenario: Scenario, tier: Any, weeks: int | None) -> dict[str,
     return fields if weeks else {k: v[0] for k, v in fields.items() if v is not None}
 
 
-def _place(name: object, known: Sequence[str], noun: str) -> int:
-    plain = [each.strip().casefold() for each in known]
-    wanted = str(name).strip().casefold()
+def place_of(name: object, known: Sequence[str], noun: str) -> int:
+    """Where a name stands among those known, whatever its case and spacing."""
+    wanted, *plain = (
+        " ".join(unicodedata.normalize("NFKC", str(each)).casefold().split())
+        for each in (name, *known)
+    )
     # A CSV file of ours puts an apostrophe before text that a spreadsheet would take for a formula.
     if (wanted := wanted if wanted in plain else wanted.removeprefix("'")) not in plain:
         listed = ", ".join(map(quoted, known))

@@ -3,25 +3,27 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from seitphr_tui.errors import quoted
+from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Model
-from seitphr_tui.scenario.limits import MAX_THETA, MAX_WEEKS
+from seitphr_tui.runs.manual import place_of
+from seitphr_tui.runs.schedule_weeks import WEEK_HEADING, in_week_order
+from seitphr_tui.scenario.ladder import tiers_of
+from seitphr_tui.scenario.limits import MAX_THETA
 from seitphr_tui.scenario.schema import Scenario
-from seitphr_tui.structure import DAYS_PER_WEEK
-from seitphr_tui.tables.cells import Kind, is_total, plain
-from seitphr_tui.tables.numbers import number_readings
-from seitphr_tui.tables.table import Table, listed
+from seitphr_tui.tables.cells import is_missing, plain
+from seitphr_tui.tables.reader import read_table
+from seitphr_tui.tables.selection import select_where
+from seitphr_tui.tables.table import ReadOptions, Table, listed
 
-_WEEK = r"weeks?|from week|week (no|nr|number)|woche|semaine"
 _DELTA = r"delta|δ|contact (factor|level)"
 _TIER = r"tier|tier name"
 _THETA, _DOSES = ("theta", "theta|θ"), ("doses", "doses")
 _BETA = re.compile(r"(?:beta|β) ?(\d{1,3}) (\d{1,3})")
-_WEEK_RANGE = re.compile(r"(\d{1,6}) ?(?:-|–|to) ?(\d{1,6})")
 _RESULTS = r"icu peak|tests peak|r ngm|r ngm lifted|status|cost|icu cap|date"
 _ROUNDING = 0.005  # a spreadsheet may have saved fewer digits
 
@@ -55,6 +57,11 @@ class Schedule:
         return {name: spread(name, rows) for name, rows in self.controls.items()}
 
 
+def read_schedule(path: Path, reading: ReadOptions) -> Table:
+    [table] = select_where(read_table(path, reading, "delta", of_names=_TIER))
+    return table
+
+
 def is_a_runs_record(table: Table) -> bool:
     """Whether the table is the weeks.csv of a run, and not a typed plan."""
     return bool(table.named("status") and table.named("r ngm lifted"))
@@ -71,10 +78,10 @@ def schedule_in(table: Table, scenario: Scenario) -> Schedule:
             f"none of its columns is a control ({listed(table.names)}). Give it a header row such "
             "as week,delta or week,delta,theta_1 or week,tier."
         )
-    for found in (deltas, tiers, table.named(_WEEK)):
+    for found in (deltas, tiers, table.named(WEEK_HEADING)):
         if len(found) > 1:
             raise table.error(f"{listed(table.names[at] for at in found)} say the same. Keep one.")
-    used = {*controls, *table.named(_WEEK), *table.named(_RESULTS), *table.chosen}
+    used = {*controls, *table.named(WEEK_HEADING), *table.named(_RESULTS), *table.chosen}
     if unused := [name for at, name in enumerate(table.names) if at not in used]:
         table.notes.append(f"Passed over the columns {listed(unused)}: they are not controls.")
     if not is_a_runs_record(table) and sum(map(bool, (tiers, settings, deltas or betas))) > 1:
@@ -82,19 +89,19 @@ def schedule_in(table: Table, scenario: Scenario) -> Schedule:
             "it gives contacts in two ways. Keep only the tier, the factors or delta."
         )
 
-    table, spans = _in_week_order(table, scenario, controls)
-    given, strategy = _contacts(table, model, tiers, settings, deltas, betas)
+    table, spans = in_week_order(table, scenario, controls)
+    given, strategy = _contacts(table, scenario, tiers, settings, deltas, betas)
     for name, columns, most in (("theta", thetas, MAX_THETA), ("doses", doses, model.size)):
         if columns:
             given[name] = np.zeros((len(table.rows), model.groups))
         for at, groups in columns.items():
-            given[name][:, groups] = _control(table, at, 0.0, most)[:, None]
+            given[name][:, groups] = _control(table, at, 0.0, most, name == "doses")[:, None]
     return Schedule([first for first, _ in spans], [last for _, last in spans], given, strategy)
 
 
 def _contacts(
     table: Table,
-    model: Model,
+    scenario: Scenario,
     tiers: list[int],
     settings: dict[int, str],
     deltas: list[int],
@@ -106,14 +113,12 @@ def _contacts(
         return not is_a_runs_record(table) or all(r.cells[at] for r in table.rows for at in columns)
 
     if tiers and covers(tiers):
-        names: list[str | None] = [None]
-        for row in table.rows:
-            names.append(row.cells[tiers[0]] or names[-1])
-        return {"tier": names[1:]}, "tiers"
+        return {"tier": _tier_names(table, tiers[0], scenario)}, "tiers"
     if settings and covers(settings):
         levels = {name: _control(table, at, 1.0, 1.0) for at, name in settings.items()}
         if not deltas or np.ptp(list(levels.values()), axis=0).any():
             return {"settings": levels}, "settings"
+    model = Model.of(scenario)
     delta = _control(table, deltas[0], 1.0, 1.0) if deltas else None
     factors = np.ones((len(table.rows), model.groups, model.groups))
     if delta is not None:
@@ -121,6 +126,20 @@ def _contacts(
     if betas:
         factors = _factors(table, betas, model, factors, delta)
     return {"factors": factors}, "age" if np.ptp(factors, axis=(1, 2)).any() else None
+
+
+def _tier_names(table: Table, column: int, scenario: Scenario) -> list[str | None]:
+    """A column's tiers, in which an empty cell keeps the one above it."""
+    known = [tier.name for tier in tiers_of(scenario)]
+    names: list[str | None] = [None]
+    for row, cell in zip(table.rows, table.cells(column), strict=True):
+        try:
+            names.append(known[place_of(cell, known, "tier")])
+        except InputError as error:
+            if not is_missing(cell):
+                raise table.error(str(error), row) from None
+            names.append(names[-1])
+    return names[1:]
 
 
 def _group_columns(
@@ -157,76 +176,16 @@ def _setting_columns(table: Table, scenario: Scenario) -> dict[int, str]:
     return {at: known[plain(name)] for at, name in enumerate(table.names) if plain(name) in known}
 
 
-def _in_week_order(
-    table: Table, scenario: Scenario, controls: set[int]
-) -> tuple[Table, list[tuple[int, int | None]]]:
-    spans: list[tuple[int, int | None]]
-    dated = [at for at in table.columns if table.kind(at) == Kind.DATE]
-    if weeks := table.named(_WEEK):
-        table = table.keeping(row for row in table.rows if not is_total(row.cells[weeks[0]]))
-    if weeks and weeks[0] not in dated:
-        spans = [_span(table, at, weeks[0]) for at in range(len(table.rows))]
-    elif dated:
-        spans = [(week, None) for week in _weeks_of_dates(table, dated[0], scenario)]
-    elif len(table.names) > 1 and 0 not in controls:
-        raise table.error(f"it has no column of weeks ({listed(table.names)}). Name one `week`.")
-    else:
-        spans = [(week, None) for week in range(1, len(table.rows) + 1)]
-        table.notes.append("There is no column of weeks, so the rows are weeks 1, 2, 3 and so on.")
-    if not spans:
-        raise table.error("it has no weeks. Add a row for each change.")
-    order = sorted(range(len(spans)), key=lambda at: spans[at][0])
-    table, spans = table.keeping(table.rows[at] for at in order), [spans[at] for at in order]
-    taken = 0
-    for row, (first, last) in zip(table.rows, spans, strict=True):
-        if not 1 <= first <= (last or first) <= MAX_WEEKS or last == 0:
-            raise table.error(f"weeks run from 1 to {MAX_WEEKS:,}. Correct this one.", row)
-        if first <= taken:
-            raise table.error(f"week {first} is given twice. Keep one row for it.", row)
-        taken = last or first
-    return table, spans
-
-
-def _span(table: Table, position: int, column: int) -> tuple[int, int | None]:
-    row = table.rows[position]
-    cell = row.cells[column].lower().removeprefix("week").strip()
-    if match := _WEEK_RANGE.fullmatch(cell):
-        return int(match[1]), int(match[2])
-    week = min(number_readings(cell).values(), default=0.5)
-    if not week.is_integer():
-        raise table.error(
-            f"{quoted(row.cells[column])} is not a week. Write one like 5, or a range like 5-12.",
-            row,
-        )
-    return int(week), None
-
-
-def _weeks_of_dates(table: Table, column: int, scenario: Scenario) -> list[int]:
-    start = scenario.start_date
-    if start is None:
-        raise table.error(
-            "it gives dates, but the scenario has none. Add a column `week`, or set the first "
-            "day with --set start_date=2020-03-02."
-        )
-    days = [(day - start).days for day in table.dates(column)]
-    if min(days) < 0:
-        row = table.rows[days.index(min(days))]
-        raise table.error(f"it lies before the scenario's start, {start}. Delete it.", row)
-    if any(day % DAYS_PER_WEEK for day in days):
-        table.notes.append(f"A date stands for its whole week, counted from {start}.")
-    return [day // DAYS_PER_WEEK + 1 for day in days]
-
-
-def _control(table: Table, column: int, before: float, most: float) -> Array:
+def _control(table: Table, column: int, before: float, most: float, counts: bool = False) -> Array:
     """A column's values, in which an empty cell keeps the value above it."""
     values, kept = [], []
-    for row, value in zip(table.rows, table.amounts(column, counts=False), strict=True):
+    for row, value in zip(table.rows, table.amounts(column, counts=counts), strict=True):
         if value is None:
             kept.append(row.number)
         elif value > most:
             raise table.error(
-                f"{table.label(column)} is {value:g}, but must be from 0 to {most:g}. "
-                "Write 60% as 0.6.",
+                f"{table.label(column)} is {value:g}, but must be from 0 to {most:,.0f}. "
+                + ("Write 60% as 0.6." if value <= 100 else "Correct it."),
                 row,
             )
         before = before if value is None else value

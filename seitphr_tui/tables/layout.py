@@ -1,5 +1,6 @@
 """Where the table lies among a file's rows: what is title, header, body and footnote."""
 
+import re
 from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
@@ -50,6 +51,26 @@ def find_layout(rows: list[Row], headings: set[str]) -> TableLayout:
     remarks = [row for row in (*rows[:first], *rows[last:]) if row is not header]
     names = header.cells if header else []
     return TableLayout(names, [row for row in rows[first:last] if row.cells != names], remarks)
+
+
+def layout_under(rows: list[Row], heading: str) -> TableLayout | None:
+    """A table with a column of names, which may hold no number at all: it is known by a heading."""
+
+    def is_header(row: Row) -> bool:
+        return any(re.fullmatch(heading, plain(cell)) for cell in row.cells)
+
+    found = [row for row in rows[:_SAMPLE_ROWS] if is_header(row)]
+    if (header := max(found, key=lambda row: len(row.cells), default=None)) is None:
+        return None
+    first, last = rows.index(header) + 1, len(rows)
+    while len(header.cells) > 1 and last > first and _is_footnote(rows[last - 1].cells):
+        last -= 1
+    body = [row for row in rows[first:last] if row.cells != header.cells]
+    return TableLayout(header.cells, body, [*rows[: first - 1], *rows[last:]])
+
+
+def _is_footnote(cells: list[str]) -> bool:
+    return not any(cells[1:]) and kind_of(cells[0]) == Kind.TEXT
 
 
 def _is_blank(cells: list[str], kinds: dict[int, Kind]) -> bool:

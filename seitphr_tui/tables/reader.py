@@ -10,7 +10,7 @@ from pathlib import Path
 from seitphr_tui.errors import InputError, nearest, quoted
 from seitphr_tui.shell import quote
 from seitphr_tui.tables.cells import Kind, kind_of, plain
-from seitphr_tui.tables.layout import TableLayout, find_layout
+from seitphr_tui.tables.layout import TableLayout, find_layout, layout_under
 from seitphr_tui.tables.sheets import Row, read_sheets
 from seitphr_tui.tables.table import MOST_LISTED, SHEET, ReadOptions, Table, listed, matching
 
@@ -28,13 +28,21 @@ def paused_gc() -> Iterator[None]:
 
 
 @paused_gc()
-def read_table(path: Path, reading: ReadOptions, *headings: str) -> Table:
-    """Every row of a file's table. `headings` are words that mark a row as its header."""
+def read_table(path: Path, reading: ReadOptions, *headings: str, of_names: str = "") -> Table:
+    """Every row of a file's table. `headings` are words that mark a row as its header.
+
+    `of_names` is a pattern for the heading of a column whose values are names, not numbers.
+    """
+
+    def layout_of(rows: list[Row]) -> TableLayout:
+        named = layout_under(rows, of_names) if of_names else None
+        return named or find_layout(rows, set(headings))
+
     sheets = read_sheets(path)
     asked = [v for name, values in reading.where.items() if plain(name) == SHEET for v in values]
     names = [name for wanted in asked for name in matching(wanted, sheets)]
     names = names or [name for wanted in reading.regions for name in matching(wanted, sheets)]
-    layouts = {name: find_layout(sheets[name](), set(headings)) for name in names or sheets}
+    layouts = {name: layout_of(sheets[name]()) for name in names or sheets}
     layouts = {name: layout for name, layout in layouts.items() if layout.body}
     if len(layouts) > 1:  # a sheet of notes may hold a number or two
         layouts = {name: found for name, found in layouts.items() if len(found.body) > 2} or layouts

@@ -110,7 +110,10 @@ def _separator(lines: list[str]) -> str:
             scores[separator] += len(cells) > 1 and has_value and not (torn and separator == ",")
     best = max(scores.values())
     if best == 0:
-        return next((s for s in _SEPARATORS[:-1] if any(s in line for line in sample[:1])), "\t")
+        usual = [
+            s for s in _SEPARATORS[:-1] if 2 * sum(s in line for line in sample) >= len(sample)
+        ]
+        return [*usual, "\t"][0]
     return next(separator for separator, score in scores.items() if score >= best / 2)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
+from tests.cases import EARLY_VACCINE, SETTINGS, TIERS, finished, germany_with, weekly
 from tests.regions.helpers import epidemic, write, write_workbook
 
 
@@ -61,6 +62,66 @@ def test_typed_schedules(cli, tmp_path, text):
     ]
 
 
+@pytest.mark.parametrize("strategy", ["uniform", "age", "settings", "tiers"])
+def test_our_own_weeks_reproduce_doses_settings_and_tiers(cli, tmp_path, strategy):
+    tiers = [{"name": "=Open"}, {"name": 'No "school", no work', "contacts": 0.3, "cost": 2}]
+    keys = {"tiers": tiers, "vaccine.immunity_days": 90, "control.contact_floor": 0.2}
+    scenario = germany_with(
+        EARLY_VACCINE, SETTINGS, keys, strategy=strategy, weeks=6, change_cost=1
+    )
+    run = st.run_mpc(scenario)
+    run.save(tmp_path / "a")
+    assert cli("simulate", "--schedule", "a/weeks.csv", "--out", "b").status == 0
+    again = st.load_run("b")
+    assert again.summary.cost == pytest.approx(run.summary.cost, rel=1e-9)
+    assert weekly(again, "tier").tolist() == weekly(run, "tier").tolist()
+    np.testing.assert_allclose(again.vaccinated, run.vaccinated, rtol=1e-7)
+    np.testing.assert_allclose(again.people, run.people, rtol=1e-7)
+
+
+def test_our_own_weeks_reproduce_tiers_with_a_week_set_by_hand(cli, tmp_path):
+    loop = st.ClosedLoop(germany_with(TIERS, strategy="tiers", weeks=5, change_cost=1))
+    loop.override(tier="Closures", weeks=2)
+    loop.override(delta=0.7)
+    finished(loop).save(tmp_path / "a")
+    assert cli("simulate", "--schedule", "a/weeks.csv", "--out", "b").status == 0
+    np.testing.assert_allclose(st.load_run("b").people, loop.run.people, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "week,tier\n1,Open\n3,Stay at home\n5,Caution\n",
+        "My tiers\n\nWeeks;Tier\n1-2;open\n3-4;STAY AT  HOME\n5-6;Caution\n\nA draft\n",
+        "week,tier\n1-2,Open\n3,Stay at home\n4,NA\n5-6,Caution\n",
+        "tier\nOpen\nOpen\nStay at home\nStay at home\nCaution\n",
+        [["week", "tier"], ["Week 1", "Open"], ["Week 3", "Stay at home"], ["Week 5", "Caution"]],
+    ],
+)
+def test_typed_schedules_of_tiers(cli, tmp_path, text):
+    path = tmp_path / "plan"
+    write(path, text) if isinstance(text, str) else write_workbook(path, Plan=text)
+    result = cli("simulate", "--schedule", path, "--weeks", 6, "--out", "r")
+    assert result.status == 0, result.err
+    run = st.load_run("r")
+    assert weekly(run, "tier").tolist() == ["Open"] * 2 + ["Stay at home"] * 2 + ["Caution"] * 2
+    assert run.summary.cost == pytest.approx(14 * (0.73**2 + 0.15**2))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'week,doses_3\n1,"150,000"\n2,"2,500"\n',
+        "week;doses 60+;delta\n1;150.000;0,5\n2;2.500;0,5\n",
+        "week,doses_3\n1,150 000\n2,2500\n",
+    ],
+)
+def test_doses_may_have_thousands_separators(cli, tmp_path, text):
+    vaccine = ("--set", "vaccine={doses_per_week=2e6,efficacy_severe=0.8}", "--weeks", 2)
+    result = cli("simulate", "--schedule", write(tmp_path / "p.csv", text), *vaccine, "--json")
+    assert result.json["total_doses"] == pytest.approx(7 * 152_500)
+
+
 def test_a_long_schedule_lengthens_the_run(cli, tmp_path):
     write(tmp_path / "plan.csv", "week,delta\n1,0.4\n120,0.5\n")
     assert cli("simulate", "--schedule", "plan.csv", "--json").json["weeks"] == 120
@@ -77,6 +138,10 @@ def test_a_long_schedule_lengthens_the_run(cli, tmp_path):
         ("week,theta_4\n1,0.5\n", "no group of this scenario"),
         ("day,delta\n1,0.5\n30,1\n", "no column of weeks"),
         ("date,delta\n2020-03-02,0.5\n", "start_date"),
+        ("week,tier\n1,Open\n2,Shut\n", "row 3: There is no tier 'Shut'. Choose one of 'Open'"),
+        ("week,tier,delta\n1,Open,1\n", "contacts in two ways"),
+        ("week,factor_pub\n1,0.5\n", "no setting of this scenario"),
+        ("week,doses_3\n1,900\n", "doses need a vaccine"),
         ("week,beta_1_1\n1,0.5\n", "beta_3_3"),
     ],
 )

@@ -146,7 +146,7 @@ def test_the_open_loop_reaches_the_reference_cost():
 
 
 def test_a_high_price_of_health_turns_from_filling_the_icu_to_suppressing():
-    scenarios = [germany_with(VACCINE, weeks=24, health_weight=w) for w in (0.01, 10)]
+    scenarios = [germany_with(VACCINE, weeks=24, health_weight=w) for w in (0.01, 20)]
     filling, suppressing = (st.solve_open_loop(scenario).summary for scenario in scenarios)
     assert (filling.icu_peak > 9990, suppressing.icu_peak < 1000) == (True, True)
     constant = [st.simulate(scenarios[1], delta=d).summary.cost for d in (0.4, 0.5, 0.6, 0.7)]

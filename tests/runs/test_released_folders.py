@@ -1,4 +1,4 @@
-"""Run folders that the first release wrote. The expected figures are those of that release."""
+"""Run folders of every format, which stay as they were written, with the figures of that time."""
 
 import csv
 import json
@@ -31,7 +31,7 @@ def test_every_sample_opens_whole(sample, tmp_path):
         for old, new in zip(rows(sample / name), rows(tmp_path / name), strict=True):
             assert old.items() <= new.items()
     old, new = (json.loads((folder / "run.json").read_text()) for folder in (sample, tmp_path))
-    for part in ("kind", "scenario", "changes", "summary", "decisions"):
+    for part in old.keys() - {"format", "version"}:
         assert contains(new[part], old[part]), part
 
 
@@ -45,3 +45,11 @@ def test_a_sample_resumes_to_the_figures_of_its_release(sample, least_delta, cos
         loop.step()
     assert loop.run.summary.min_delta == pytest.approx(least_delta, abs=2e-3)
     assert loop.run.summary.cost == pytest.approx(cost, rel=2e-3)
+
+
+def test_the_sample_with_tiers_and_a_vaccine_resumes_where_it_stopped():
+    loop = st.ClosedLoop(st.load_run(SAMPLES / "run-format-2"))
+    before, week = loop.run.decisions[-1], loop.step()
+    assert (week.tier, week.icu_cap) == ("Closures", 9000)
+    assert week.vaccinated_states[0] == pytest.approx(before.vaccinated_states[-1], rel=1e-12)
+    assert week.doses.sum() == pytest.approx(1e6, rel=2e-3)
