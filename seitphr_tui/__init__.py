@@ -14,6 +14,7 @@ if not os.path.isdir(os.path.join(__path__[0], "kernels")):
     __path__.append(os.path.dirname(__path__[0]))
 
 if TYPE_CHECKING:
+    from seitphr_tui.catalogue.scenarios import load_country
     from seitphr_tui.errors import InputError
     from seitphr_tui.regions.api import fit
     from seitphr_tui.runs.loop import ClosedLoop
@@ -31,6 +32,7 @@ __all__ = [
     "__version__",
     "ensemble",
     "fit",
+    "load_country",
     "load_run",
     "load_scenario",
     "run_mpc",
@@ -47,6 +49,7 @@ _HOMES = {
     "Scenario": "scenario.schema",
     "ensemble": "studies.functions",
     "fit": "regions.api",
+    "load_country": "catalogue.scenarios",
     "load_run": "runs.run",
     "load_scenario": "scenario.loading",
     "run_mpc": "runs.whole_runs",

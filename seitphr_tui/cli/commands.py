@@ -2,12 +2,14 @@
 
 COMMANDS = {
     "presets": "list the presets, or print one as a file to edit",
+    "countries": "list the countries that --country knows",
+    "pathogens": "list the pathogens, or print one as a file to edit",
     "simulate": "follow given measures, or none, with no controller",
     "sweep": "run a grid of scenarios",
     "ensemble": "run many worlds that differ from the controller's model",
     "reproduce": "recompute the paper's experiments and check its statements",
     "compare": "set saved runs side by side",
     "report": "write saved runs as one HTML page",
-    "new": "build a scenario from a contact matrix and a population table",
+    "new": "write a scenario file for a country, or from your own tables",
     "fit": "estimate today's state from an ICU series",
 }

@@ -5,6 +5,8 @@ from importlib import import_module
 
 import shtab
 
+from seitphr_tui.catalogue.countries import all_countries
+from seitphr_tui.catalogue.pathogen import pathogen_names
 from seitphr_tui.cli.commands import COMMANDS
 from seitphr_tui.cli.parsing import Parser, typed_path
 from seitphr_tui.scenario.loading import preset_names
@@ -28,4 +30,8 @@ def _parser(command: str) -> Parser:
             vars(action)["complete"] = shtab.DIRECTORY if action.metavar == "DIR" else shtab.FILE
         elif action.dest == "preset" or (command, action.dest) == ("presets", "name"):
             action.choices = preset_names()
+        elif action.dest == "country":
+            action.choices = [country.key for country in all_countries()]
+        elif action.dest == "pathogen":
+            action.choices = pathogen_names()
     return parser

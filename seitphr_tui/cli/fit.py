@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 from seitphr_tui import files
 from seitphr_tui.cli import output, table_options
 from seitphr_tui.cli.parsing import (
+    SCENARIO_SOURCES,
     Arguments,
     Parser,
     add_output_options,
     add_scenario_options,
+    names_scenario,
     scenario_from,
     typed_path,
 )
@@ -38,7 +40,8 @@ examples:
 """
 
 _RECORDED = (
-    *("preset", "scenario", "set", "strategy", "horizon", "lookahead", "weeks", "integrator"),
+    *SCENARIO_SOURCES,
+    *("set", "strategy", "horizon", "lookahead", "weeks", "integrator"),
     *("icu", "column", "where", "until", "decimal", "dates", "out"),
 )
 
@@ -61,7 +64,7 @@ def configure(parser: Parser) -> None:
 
 
 def run(args: Arguments) -> int:
-    scenario, named = scenario_from(args), bool(args.preset or args.scenario)
+    scenario, named = scenario_from(args), names_scenario(args)
     until = None if args.until is None else single_date("--until", args.until, args.dates)
     table_options.claim_scenario_file(args, args.icu)
     series = read_series(args.icu, table_options.reading_from(args), args.column, until)

@@ -6,16 +6,18 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.scenario.building import Layer, build
 from seitphr_tui.scenario.keys import parse_value
-from seitphr_tui.scenario.loading import DEFAULT_PRESET, load_scenario, preset_path
+from seitphr_tui.scenario.loading import DEFAULT_PRESET, preset_path, read_layers
 from seitphr_tui.scenario.schema import Scenario
 
 Arguments = argparse.Namespace
 
+SCENARIO_SOURCES = ("preset", "scenario", "country", "pathogen")
 # Flags that are short for --set control.NAME=VALUE.
 _CONTROL_FLAGS = {
     "strategy": ("NAME", "uniform (the default), age, settings, tiers or testing"),
-    "horizon": ("K", "weeks planned one by one (default 12)"),
+    "horizon": ("K", "weeks planned one by one (presets: 12)"),
     "lookahead": ("N", "weeks seen in all, the later ones in blocks; try 52"),
     "weeks": ("N", "length of the run (default 104)"),
     "integrator": ("NAME", "what the controller predicts with: rk4 (the default) or rk45"),
@@ -56,6 +58,12 @@ def add_scenario_options(parser: Parser) -> None:
     )
     source.add_argument(
         "--scenario", metavar="FILE", type=typed_path, help="a scenario file (TOML)"
+    )
+    source.add_argument("--country", metavar="NAME", help="a country, by name or ISO code")
+    group.add_argument(
+        "--pathogen",
+        metavar="NAME",
+        help="with --country: a pathogen or its file (default covid-19)",
     )
     for name, (metavar, text) in _CONTROL_FLAGS.items():
         group.add_argument(f"--{name}", metavar=metavar, help=text)
@@ -98,12 +106,27 @@ def overrides_from(args: Arguments) -> dict[str, Any]:
     return overrides
 
 
-def source_from(args: Arguments) -> Path:
-    source: Path = args.scenario or preset_path(
-        DEFAULT_PRESET if args.preset is None else args.preset
-    )
-    return source
+def names_scenario(args: Arguments) -> bool:
+    """Whether a flag chooses the scenario, rather than leaving the default."""
+    return any(getattr(args, flag) is not None for flag in SCENARIO_SOURCES)
+
+
+def layers_from(args: Arguments) -> tuple[list[Layer], str]:
+    """The keys of the chosen scenario, before any overrides, and its name if they give none."""
+    if args.country is not None:
+        # Imported here, so that a run of a preset does not pay for it.
+        from seitphr_tui.catalogue.scenarios import named_layer
+
+        return [named_layer(args.country, args.pathogen)], args.country
+    if args.pathogen is not None:
+        raise InputError(
+            "--pathogen needs --country, since presets and scenario files have their own disease. "
+            "For your own tables, use `seitphr-tui new --pathogen`."
+        )
+    path = args.scenario or preset_path(DEFAULT_PRESET if args.preset is None else args.preset)
+    return read_layers(path), path.stem
 
 
 def scenario_from(args: Arguments) -> Scenario:
-    return load_scenario(source_from(args), overrides_from(args))
+    layers, name = layers_from(args)
+    return build([*layers, ("", overrides_from(args))], name)

@@ -17,6 +17,7 @@ from seitphr_tui.cli.parsing import (
     Parser,
     add_output_options,
     add_scenario_options,
+    names_scenario,
     overrides_from,
     scenario_from,
     typed_path,
@@ -39,6 +40,7 @@ commands (each has its own --help):
 
 examples:
   seitphr-tui --preset germany
+  seitphr-tui --country kenya --pathogen influenza-1918
   seitphr-tui --batch --preset germany --out runs/germany
   seitphr-tui --batch --resume runs/germany --weeks 120
   seitphr-tui --batch --strategy age --lookahead 52 --json
@@ -139,7 +141,7 @@ def _resumed(args: Arguments) -> tuple["Scenario | Run", Path]:
 
     overrides = overrides_from(args)
     weeks = overrides.pop("control.weeks", None)
-    if overrides or args.preset or args.scenario or args.open_loop:
+    if overrides or names_scenario(args) or args.open_loop:
         raise InputError(
             "--resume goes on with the saved scenario, so only --weeks can change it. "
             "Drop the other options, or press e in the app to edit the assumptions."

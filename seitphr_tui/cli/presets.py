@@ -1,10 +1,12 @@
 """List the built-in scenarios, or print one as a file to edit."""
 
 import sys
+from pathlib import Path
 
 from seitphr_tui.cli import output
 from seitphr_tui.cli.parsing import Arguments, Parser
 from seitphr_tui.cli.status import DONE
+from seitphr_tui.files import decode
 from seitphr_tui.report.wording.words import count, rough_count
 from seitphr_tui.scenario.loading import load_scenario, preset_names, preset_path
 
@@ -20,11 +22,15 @@ def configure(parser: Parser) -> None:
     parser.add_argument("name", metavar="NAME", nargs="?", help="the preset to print")
 
 
+def print_file(path: Path) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")  # as a TOML file is, on any system
+    sys.stdout.write(decode(path.read_bytes(), path))
+
+
 def run(args: Arguments) -> int:
     if args.name is not None:
-        if hasattr(sys.stdout, "reconfigure"):
-            sys.stdout.reconfigure(encoding="utf-8")  # as a scenario file is, on any system
-        sys.stdout.write(preset_path(args.name).read_text("utf-8"))
+        print_file(preset_path(args.name))
         return DONE
     headings = ("Preset", "Scenario", "People", "Groups", "ICU beds", "Tests a week")
     table = output.table(headings, [], left_columns=2)

@@ -17,6 +17,7 @@ from seitphr_tui.cli.parsing import (
     Parser,
     add_output_options,
     add_scenario_options,
+    names_scenario,
     overrides_from,
     scenario_from,
     typed_path,
@@ -146,7 +147,7 @@ def _scheduled(args: Arguments) -> tuple[Scenario, Controls, list[str]]:
     table = read_schedule(args.schedule, table_options.reading_from(args))
     overrides, notes = overrides_from(args), table.notes
     recorded, beside = is_a_runs_record(table), args.schedule.parent / RUN_FILE
-    scenario = scenario_from(args) if args.preset or args.scenario else None
+    scenario = scenario_from(args) if names_scenario(args) else None
     if recorded and os.path.isfile(beside):
         saved = load_run(beside)
         if scenario is None:

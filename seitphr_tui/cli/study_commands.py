@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 from rich.text import Text
 
 from seitphr_tui.cli import output
-from seitphr_tui.cli.parsing import Arguments, Parser, overrides_from, source_from
+from seitphr_tui.cli.parsing import Arguments, Parser, layers_from, overrides_from
 from seitphr_tui.cli.status import DONE, INTERRUPTED
 from seitphr_tui.report.wording import study_words
 from seitphr_tui.report.wording.words import slowness_text
+from seitphr_tui.scenario.keys import flatten
 from seitphr_tui.studies.design import ScenarioSource
 from seitphr_tui.studies.running import kept_in, make_pending_runs
 from seitphr_tui.studies.statistics import Statistics
@@ -41,7 +42,8 @@ def workers_from(args: Arguments) -> dict[str, Any]:
 
 
 def read_source(args: Arguments) -> ScenarioSource:
-    return ScenarioSource.read(source_from(args), overrides_from(args))
+    layers, name = layers_from(args)
+    return ScenarioSource(tuple(layers), flatten(overrides_from(args)), name)
 
 
 def conduct(study: Study, source: ScenarioSource, args: Arguments, show: Callable[[], None]) -> int:

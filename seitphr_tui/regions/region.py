@@ -50,10 +50,7 @@ def build_region(survey: Survey, given: RegionSettings) -> Scenario:
     severity = _overlap(survey, given.groups, PAPER_GROUPS) / people[:, None]
     courses = {name: _rounded(severity @ getattr(paper.disease, name)) for name in _COURSES}
 
-    of_bands = _overlap(survey, given.groups, survey.starts)
-    split = of_bands / np.maximum(of_bands.sum(axis=0), 1e-300)
-    totals = _contact_totals(survey, survey.contacts)
-    beta = split @ ((totals + totals.T) / 2) @ split.T / np.outer(people, people)
+    beta = contacts_between(survey, survey.contacts, given.groups) / np.outer(people, people)
     unscaled = basic_reproduction_number(
         msgspec.structs.replace(paper.disease, **courses), beta, shares
     )
@@ -74,6 +71,14 @@ def build_region(survey: Survey, given: RegionSettings) -> Scenario:
         "control.mass_testing": given.tests_per_week >= 1,
     }
     return changed(paper, values)
+
+
+def contacts_between(survey: Survey, contacts: Array, groups: Sequence[int]) -> Array:
+    """All the daily contacts between each two groups, as the mean of both sides' counts."""
+    of_bands = _overlap(survey, groups, survey.starts)
+    split = of_bands / np.maximum(of_bands.sum(axis=0), 1e-300)
+    totals = _contact_totals(survey, contacts)
+    return np.asarray(split @ ((totals + totals.T) / 2) @ split.T)
 
 
 def reciprocity_gap(survey: Survey, transposed: bool = False) -> float:

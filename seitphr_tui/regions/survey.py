@@ -63,6 +63,17 @@ def read_survey(
         read_table(population_path, reading.of("population", "contacts"), "population"),
     )
     contact_table, population_table = map(select_region, tables)
+    return survey_in(contact_table, population_table, bands, columns, transpose)
+
+
+def survey_in(
+    contact_table: Table,
+    population_table: Table,
+    bands: str | None = None,
+    columns: Sequence[str] = (),
+    transpose: bool = False,
+) -> Survey:
+    """From two tables that hold only the rows of one region."""
     contacts, census = contacts_in(contact_table, transpose), census_in(population_table, columns)
     starts = _contact_starts(contact_table, contacts, census, bands)
     census_starts = census.starts or _census_starts(population_table, census, starts, bands)

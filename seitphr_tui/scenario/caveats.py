@@ -21,6 +21,11 @@ def caveats(scenario: Scenario) -> list[str]:
         and seen.icu[-1] > scenario.capacity.icu_beds
     ):
         found.append("Occupancy is already above capacity.icu_beds, so no plan can hold that cap.")
+    if (beds := scenario.capacity.icu_beds) == scenario.capacity.estimated_icu_beds:
+        found.append(
+            f"The count of ICU beds, {beds:,.0f}, is a rough estimate and may be several times too "
+            "high. Give the beds that are free for the epidemic with --set capacity.icu_beds=N."
+        )
     return found
 
 

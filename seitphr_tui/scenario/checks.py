@@ -27,6 +27,11 @@ def check(draft: Draft) -> None:
     _sum_settings(draft)
     missing = [key for key in _REQUIRED if key not in draft.values]
     missing += TEST_KEYS[:1] if draft.values.keys().isdisjoint(TEST_KEYS) else ()
+    if missing == ["capacity.icu_beds"]:
+        draft.refuse(
+            "capacity.icu_beds is missing, so no count of ICU beds is known. Give the beds that "
+            "are free for the epidemic, as in --set capacity.icu_beds=500"
+        )
     if missing:
         more = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
         draft.refuse(

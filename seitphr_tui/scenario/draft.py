@@ -64,6 +64,8 @@ class Draft:
             for given, other in (ways, ways[::-1]):
                 if not layer.keys().isdisjoint(given):
                     outdated += other
+        if "capacity.icu_beds" in layer:
+            outdated.append("capacity.estimated_icu_beds")
         groups = self.values.get("population.groups")
         if layer.get("population.groups", groups) != groups:
             outdated += _TIED_TO_GROUPS

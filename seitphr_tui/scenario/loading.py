@@ -71,7 +71,7 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
             f"extends is nested past the limit of {limits.MAX_EXTENDS_DEPTH} files. Merge some."
         )
     label = f"preset {path.stem}" if path.parent == _PRESETS else str(path)
-    tables = _read_toml(path)
+    tables = read_toml(path, f"presets {DEFAULT_PRESET}")
     _check_format(tables.pop("format", limits.FORMAT), label)
     parent = tables.pop("extends", None)
     if parent is None:
@@ -87,7 +87,8 @@ def read_layers(path: Path, children: tuple[Path, ...] = ()) -> list[Layer]:
     return [*inherited, (label, tables)]
 
 
-def _read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path, example: str) -> dict[str, Any]:
+    """`example` is the command that prints a valid file of the same kind."""
     content = read_bytes(path, limits.MAX_FILE_BYTES)
     text = decode(content, path)
     try:
@@ -96,7 +97,7 @@ def _read_toml(path: Path) -> dict[str, Any]:
         cause = "It is nested too deeply" if isinstance(error, RecursionError) else error
         raise InputError(
             f"{path} is not valid TOML: {cause}. Text needs straight quotes and numbers no "
-            f"commas; `seitphr-tui presets {DEFAULT_PRESET}` prints a file to copy from."
+            f"commas; `seitphr-tui {example}` prints a file to copy from."
         ) from None
     if is_legacy(content):
         _check_legacy_text(tables, path)

@@ -105,6 +105,8 @@ class Capacity(msgspec.Struct, frozen=True):
     # One of these two is given.
     tests_per_week: Annotated[float | None, Key(_supply, "Tests a week")] = None
     mass_tests_per_week: Annotated[float | None, Key(_supply, "Mass tests a week")] = None
+    # While `icu_beds` has this value, every plan warns of it. So a corrected file does not.
+    estimated_icu_beds: Annotated[float | None, Key(_beds, "Rough estimate of ICU beds")] = None
 
     @property
     def test_budget(self) -> float:

@@ -1,0 +1,1 @@
+"""Countries and pathogens that come with the package, and the scenarios made from them."""

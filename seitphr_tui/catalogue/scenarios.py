@@ -1,0 +1,108 @@
+"""The scenario of a country and a pathogen, with the assumptions that planning needs."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import msgspec
+
+from seitphr_tui.catalogue.countries import GROUPS, PAIRS, Country, find_country
+from seitphr_tui.catalogue.demography import Vector, rounded
+from seitphr_tui.catalogue.pathogen import DEFAULT_PATHOGEN, Pathogen, load_pathogen
+from seitphr_tui.scenario.building import Layer, build
+from seitphr_tui.scenario.ladder import usual_ladder
+from seitphr_tui.scenario.schema import Disease, Matrix, Scenario
+from seitphr_tui.tables.ages import band_names
+
+# Our assumptions, the same for every country and pathogen. docs/countries.md gives the reasons.
+_PER_PERSON = {
+    "transmission.imports": 0.5e-6,
+    "capacity.mass_tests_per_week": 0.01,
+    "vaccine.doses_per_week": 0.03,
+    "initial.exposed": 20e-6,
+    "initial.infectious": 6e-6,
+}
+_PLANNING = {
+    "vaccine.start_week": 30,
+    "vaccine.efficacy_infection": 0.7,
+    "vaccine.efficacy_severe": 0.8,
+    "vaccine.uptake": (0.6, 0.75, 0.85, 0.9),
+    "vaccine.immunity_days": 365,
+    "control.horizon": 6,
+    "control.lookahead": 78,
+    "control.max_change": 0.2,
+    "control.health_weight": 3,
+    "control.change_cost": 0.5,
+}
+
+
+def load_country(
+    country: str,
+    pathogen: str | os.PathLike[str] = DEFAULT_PATHOGEN,
+    overrides: Mapping[str, Any] | None = None,
+) -> Scenario:
+    """The scenario of an epidemic that starts in a country, with a vaccine on the way.
+
+    Args:
+        country: Its English name or ISO code, in any case, as `seitphr-tui countries` lists them.
+        pathogen: A name that `seitphr-tui pathogens` lists, or the path of a pathogen's file.
+        overrides: Dotted scenario keys to replace, as in `load_scenario`.
+
+    Raises:
+        InputError: A name is unknown, a value is not valid, or the catalogue has no count of the
+            country's ICU beds and `overrides` gives no `capacity.icu_beds`.
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> st.load_country("kenya", "influenza-1918", {"capacity.icu_beds": 500}).name
+        'Kenya, influenza of 1918'
+    """
+    return build([named_layer(country, pathogen), ("", overrides or {})])
+
+
+def named_layer(country: str, pathogen: str | os.PathLike[str] | None) -> Layer:
+    """Every key of the scenario, but for the ICU beds of a country that has no count."""
+    found = find_country(country)
+    return found.name, _keys(
+        found, load_pathogen(DEFAULT_PATHOGEN if pathogen is None else pathogen)
+    )
+
+
+def _keys(country: Country, pathogen: Pathogen) -> dict[str, Any]:
+    shares, disease = rounded(country.shares, 6), pathogen.disease(country.demography, GROUPS)
+    settings = {name: _unscaled_beta(pairs, shares) for name, pairs in country.contacts.items()}
+    scale = pathogen.r0 / _r0(disease, settings, shares)
+    keys = {
+        "name": f"{country.name}, {pathogen.name}",
+        "population.size": country.size,
+        "population.groups": band_names(GROUPS),
+        "population.shares": shares,
+        "transmission.settings": {
+            name: [rounded([scale * rate for rate in row]) for row in matrix]
+            for name, matrix in settings.items()
+        },
+        **disease,
+        "capacity.icu_beds": country.icu_beds,
+        "capacity.estimated_icu_beds": country.icu_beds if country.beds_are_rough else None,
+        **{key: rounded([share * country.size], 3)[0] for key, share in _PER_PERSON.items()},
+        **_PLANNING,
+        "tiers": [{"name": tier.name, "contacts": tier.contacts} for tier in usual_ladder(True)],
+    }
+    return {key: value for key, value in keys.items() if value is not None}
+
+
+def _unscaled_beta(contacts: Vector, shares: Vector) -> Matrix:
+    rates = {(i, j): daily / shares[j] for (i, j), daily in zip(PAIRS, contacts, strict=True)}
+    groups = range(len(shares))
+    return tuple(tuple(rates[min(i, j), max(i, j)] for j in groups) for i in groups)
+
+
+def _r0(disease: Mapping[str, Any], settings: Mapping[str, Matrix], shares: Vector) -> float:
+    # Imported here to keep NumPy out of the app's first frame.
+    from seitphr_tui.scenario.reproduction import basic_reproduction_number
+
+    beta = [
+        list(map(sum, zip(*rows, strict=True))) for rows in zip(*settings.values(), strict=True)
+    ]
+    fields = {key.removeprefix("disease."): value for key, value in disease.items()}
+    return basic_reproduction_number(msgspec.convert(fields, Disease), beta, shares)
