@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from seitphr_tui.runs.whole_runs import run_mpc, simulate, solve_open_loop
     from seitphr_tui.scenario.loading import load_scenario
     from seitphr_tui.scenario.schema import Scenario
-    from seitphr_tui.studies.functions import ensemble, sweep
+    from seitphr_tui.studies.functions import ensemble, frontier, sweep
 
 __all__ = [
     "ClosedLoop",
@@ -32,6 +32,7 @@ __all__ = [
     "__version__",
     "ensemble",
     "fit",
+    "frontier",
     "load_country",
     "load_run",
     "load_scenario",
@@ -50,6 +51,7 @@ _HOMES = {
     "ensemble": "studies.functions",
     "fit": "regions.api",
     "load_country": "catalogue.scenarios",
+    "frontier": "studies.functions",
     "load_run": "runs.run",
     "load_scenario": "scenario.loading",
     "run_mpc": "runs.whole_runs",

@@ -7,6 +7,7 @@ COMMANDS = {
     "simulate": "follow given measures, or none, with no controller",
     "sweep": "run a grid of scenarios",
     "ensemble": "run many worlds that differ from the controller's model",
+    "frontier": "set deaths against the cost of measures, for a range of health weights",
     "reproduce": "recompute the paper's experiments and check its statements",
     "compare": "set saved runs side by side",
     "report": "write saved runs as one HTML page",

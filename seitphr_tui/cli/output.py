@@ -48,9 +48,9 @@ class ProgressBar:
         interrupts.check()
         self._progress.update(self._task, description=label)
 
-    def advance(self, label: str | None = None) -> None:
+    def advance(self, label: str | None = None, total: int | None = None) -> None:
         interrupts.check()
-        self._progress.update(self._task, advance=1, description=label)
+        self._progress.update(self._task, advance=1, description=label, total=total)
 
 
 @contextmanager
@@ -83,8 +83,12 @@ def table(
             overflow="fold",
         )
     for row in rows:
-        result.add_row(*(Text(as_printed(cell)) if isinstance(cell, str) else cell for cell in row))
+        result.add_row(*map(cell, row))
     return result
+
+
+def cell(text: str | Text) -> Text:
+    return Text(as_printed(text)) if isinstance(text, str) else text
 
 
 def print_title(name: str, about: str) -> None:

@@ -12,7 +12,7 @@ from seitphr_tui.report.wording import study_words
 from seitphr_tui.report.wording.words import slowness_text
 from seitphr_tui.scenario.keys import flatten
 from seitphr_tui.studies.design import ScenarioSource
-from seitphr_tui.studies.running import kept_in, make_pending_runs
+from seitphr_tui.studies.running import kept_in, make_pending_runs, runs_due
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
 from seitphr_tui.studies.workers.mapping import checked_workers
@@ -74,16 +74,18 @@ def _make_runs(study: Study, source: ScenarioSource, args: Arguments) -> bool:
     """False if Ctrl-C stopped it."""
     workers = workers_from(args)
     with kept_in(study, args.out, args.force) as keep:
-        total, done = study.design.runs, len(study.summaries)
+        due, done, total = runs_due(study), len(study.summaries), study.design.runs
         if done:
             output.note(f"{args.out} already holds {done:,} of these {total:,} runs.")
-        if done == total:
+        if not due:
             return True
         if caution := slowness_text(study.scenario):
             output.note(caution)
         try:
             with output.progress_bar(STARTING, total, done) as bar:
-                make_pending_runs(study, source, workers, keep, lambda: bar.advance("Runs"))
+                make_pending_runs(
+                    study, source, workers, keep, lambda: bar.advance("Runs", study.design.runs)
+                )
         except KeyboardInterrupt:
             return False
     return True

@@ -7,11 +7,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from msgspec.structs import replace
+
 from seitphr_tui.report.wording import words
 from seitphr_tui.report.wording.rules import rule_sentences
 from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.keys import KEYS, flatten
+from seitphr_tui.scenario.ladder import tiers_of
 
 _KINDS = {"mpc": "closed loop", "open_loop": "open loop", "simulation": "simulation"}
 OTHER_ASSUMPTIONS = {
@@ -90,9 +93,7 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         values = [getattr(run.summary, key) for run in runs]
         first = values[0]
         differences = [None] + [
-            None
-            if None in (first, value) or (key.endswith("cost") and not _like_costs(runs[0], run))
-            else value - first
+            None if None in (first, value) or not _are_alike(key, runs[0], run) else value - first
             for run, value in zip(runs[1:], values[1:], strict=True)
         ]
         return Figure(
@@ -113,6 +114,9 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
 
     def people(_: Run, value: float | None) -> str:
         return "not known" if value is None else words.rough_count(value)
+
+    def changes(run: Run, value: int) -> str:
+        return str(value) if any(week.tier for week in run.decisions) else "no tiers"
 
     def optional(key: str, label: str, *texts: Any) -> tuple[Figure, ...]:
         return (figure(key, label, *texts),) if any(getattr(r.summary, key) for r in runs) else ()
@@ -148,14 +152,29 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         *optional("deaths", "Deaths", people, people_change),
         *optional("years_lost", "Years of life lost", people, people_change),
         *optional("total_doses", "Doses", people, people_change),
-        *optional("tier_changes", "Changes of tier", people, lambda n, _: _signed(n, words.count)),
+        *optional("tier_changes", "Changes of tier", changes, lambda n, _: _signed(n, words.count)),
         figure(
             "herd_immunity_week",
             "Herd immunity",
             lambda _, v: "not reached" if v is None else f"week {v}",
             lambda gap, _: _signed(gap, lambda weeks: words.weeks_text(int(weeks))),
         ),
+        figure(
+            "safe_to_lift",
+            "Safe to lift at the end",
+            lambda _, safe: "yes" if safe else "no",
+            lambda *_: "",
+        ),
     )
+
+
+def _are_alike(key: str, one: Run, other: Run) -> bool:
+    """Whether this figure of one run can be subtracted from the other's."""
+    if key == "tier_changes":
+        return all(any(week.tier for week in run.decisions) for run in (one, other))
+    if key == "cost" and len({r.current_scenario.control.health_weight for r in (one, other)}) > 1:
+        return False
+    return _like_costs(one, other) if key.endswith("cost") else key != "safe_to_lift"
 
 
 def _like_costs(one: Run, other: Run) -> bool:
@@ -182,8 +201,8 @@ def _notes(runs: Sequence[Run]) -> tuple[str, ...]:
     units = list(dict.fromkeys(words.cost_unit(run) or "several strategies" for run in runs))
     if not all(_like_costs(runs[0], run) for run in runs[1:]):
         notes.append(
-            f"Each strategy has a cost of its own, so these are in unlike units "
-            f"({', '.join(units)}) and cannot be subtracted."
+            f"These strategies count their costs in unlike units ({', '.join(units)}), so the "
+            "costs cannot be subtracted."
         )
     if len({run.current_scenario.control.health_weight for run in runs}) > 1:
         notes.append("The health weights differ, so compare the cost of measures, and the deaths.")
@@ -217,6 +236,7 @@ def _stated(run: Run) -> dict[str, Any]:
     edits = [change for change in run.changes if change.week <= len(run.decisions) + 1]
     by_hand = [
         {"week": week.week, "delta": week.delta, "theta": week.theta.tolist()}
+        | ({"tier": week.tier} if week.tier else {})
         for week in run.decisions
         if week.status == "manual" and run.rule is None
     ]
@@ -226,6 +246,8 @@ def _stated(run: Run) -> dict[str, Any]:
         "edits": [{"week": change.week, "values": change.values} for change in edits],
         "manual_weeks": by_hand,
     }
+    if run.scenario.control.info.in_tiers or any(week.tier for week in run.decisions):
+        values["tiers"] = replace(run.scenario, tiers=tiers_of(run.scenario)).as_tables()["tiers"]
     del values["observed.warnings"]  # no assumption: they are shown in their own right
     return {key: value for key, value in values.items() if value != []}
 
@@ -248,7 +270,8 @@ def _manual_text(weeks: Sequence[Mapping[str, Any]]) -> str:
     """`weeks 5–8: δ = 0.6`, a phrase for each stretch of consecutive weeks."""
     stretches: list[list[Mapping[str, Any]]] = []
     for week in weeks:
-        if stretches and stretches[-1][-1]["week"] == week["week"] - 1:
+        before = stretches[-1][-1] if stretches else {}
+        if (before.get("week"), before.get("tier")) == (week["week"] - 1, week.get("tier")):
             stretches[-1].append(week)
         else:
             stretches.append([week])
@@ -259,5 +282,6 @@ def _manual_text(weeks: Sequence[Mapping[str, Any]]) -> str:
         levels = " to ".join(dict.fromkeys((f"{deltas[0]:.4g}", f"{deltas[-1]:.4g}")))
         theta = max(max(week["theta"]) for week in stretch)
         span = f"week {first}" if first == last else f"weeks {first}–{last}"
-        phrases.append(f"{span}: δ = {levels}" + (f", θ up to {theta:.3g}" if theta else ""))
+        contacts = stretch[0].get("tier", f"δ = {levels}")
+        phrases.append(f"{span}: {contacts}" + (f", θ up to {theta:.3g}" if theta else ""))
     return "; ".join(phrases)

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from seitphr_tui.report.wording.study_words import setting_text, settings_text
+from seitphr_tui.report.wording.study_words import FIGURE_LABELS, setting_text, settings_text
 from seitphr_tui.studies.design import Grid
+from seitphr_tui.studies.statistics import figures_of
 from seitphr_tui.studies.study import Study
 
 MOST_LINES = 6
@@ -30,8 +31,15 @@ class SweepLines:
         return f"{self.figure} against {self.key}{more if self.left_out else ''}"
 
 
-def sweep_lines(study: Study) -> SweepLines:
-    """The cost; or the weeks under measures, if the costs are in unlike units."""
+def sweep_figures(study: Study) -> list[SweepLines]:
+    """The cost, or the weeks under measures if costs are in unlike units; and then the deaths."""
+    known = figures_of(study.summaries)
+    first = "measures_cost" if "measures_cost" in known else "cost"
+    names = [first if study.has_one_cost else "weeks_under_measures", "deaths"]
+    return [_lines(study, name) for name in names if name in known and study.summaries]
+
+
+def _lines(study: Study, figure: str) -> SweepLines:
     grid = study.design
     assert isinstance(grid, Grid)
 
@@ -40,7 +48,6 @@ def sweep_lines(study: Study) -> SweepLines:
 
     key = max(grid.vary, key=lambda k: (len(grid.vary[k]) > 1, numeric(k), len(grid.vary[k])))
     names = None if numeric(key) else list(map(setting_text, grid.vary[key]))
-    by_cost = study.has_one_cost
     lines: dict[str, Line] = {}
     for entry in study.ordered:
         if (summary := entry.summary) is None:
@@ -50,12 +57,11 @@ def sweep_lines(study: Study) -> SweepLines:
         label = settings_text({k: v for k, v in settings.items() if len(grid.vary[k]) > 1})
         line = lines.setdefault(label, Line(label, [], []))
         x = float(value if names is None else grid.vary[key].index(value))
-        line.points.append((x, summary.cost if by_cost else summary.weeks_under_measures))
+        line.points.append((x, getattr(summary, figure)))
         if not summary.cap_held:
             line.broken.append(line.points[-1])
     shown = list(lines.values())[:MOST_LINES]
     for line in shown:
         line.points.sort()
     ticks = None if names is None else [(float(x), name) for x, name in enumerate(names)]
-    figure = "Cost" if by_cost else "Weeks under measures"
-    return SweepLines(figure, key, ticks, shown, len(lines) - len(shown))
+    return SweepLines(FIGURE_LABELS[figure], key, ticks, shown, len(lines) - len(shown))

@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from seitphr_tui.control.forecast import daily
+from seitphr_tui.model.caps import CAP_NAMED
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.building import changed
 
 
 def weekly(run: Run, name: str) -> Array:
@@ -22,3 +25,16 @@ def group_factors(run: Run) -> Array:
 def mean_theta(run: Run) -> Array:
     """(weeks,): the testing rate of an average person."""
     return np.asarray(weekly(run, "theta") @ run.scenario.population.shares)
+
+
+def capped_tests(run: Run) -> Array:
+    """(days,): the tests a day that count against the cap."""
+    return daily(np.array([CAP_NAMED["tests"].load_in(week) for week in run.decisions]))
+
+
+def deaths_with_no_measures(run: Run) -> Array:
+    """(days,): deaths so far with no distancing and no mass tests. Any vaccine is still given."""
+    from seitphr_tui.runs.whole_runs import simulate  # which loads the kernels
+
+    scenario = changed(run.current_scenario, {"control.weeks": len(run.decisions)})
+    return np.asarray(simulate(scenario).deaths)

@@ -1,4 +1,4 @@
-"""Which runs a study makes: a sweep's grid, or an ensemble's draws."""
+"""Which runs a study makes: a sweep's grid, an ensemble's draws, or a frontier's weights."""
 
 import hashlib
 import math
@@ -18,7 +18,7 @@ from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.values import whole
 
 MAX_RUNS = 10_000  # of a sweep or an ensemble
-SEED_KEY = "world.seed"
+SEED_KEY, WEIGHT_KEY = "world.seed", "control.health_weight"
 _DRAW_BYTES = 6  # few enough to stay exact as a float, and so in any JSON reader
 
 
@@ -105,7 +105,42 @@ class Draws(msgspec.Struct, frozen=True, tag="ensemble", tag_field="kind"):
         return int.from_bytes(digest[:_DRAW_BYTES])
 
 
-Design = Grid | Draws
+class Weights(msgspec.Struct, frozen=True, tag="frontier", tag_field="kind"):
+    """Health weights. Runs keep their places, so `weights` is in the order in which they came."""
+
+    kind: ClassVar[str] = "frontier"
+    keeps_curves: ClassVar[bool] = False
+
+    asked: list[float]
+    weights: list[float]  # those asked for, and those added to fill gaps
+    fills_gaps: bool
+    closed_loop: bool
+
+    @property
+    def runs(self) -> int:
+        return len(self.weights)
+
+    @property
+    def keys(self) -> list[str]:
+        return [WEIGHT_KEY]
+
+    def settings(self, index: int) -> dict[str, Any]:
+        return {WEIGHT_KEY: self.weights[index]}
+
+    def difference_from(self, asked: "Design") -> str | None:
+        if not isinstance(asked, Weights):
+            return "it is a frontier"
+        if asked.closed_loop != self.closed_loop:
+            return f"its plans are {'closed' if self.closed_loop else 'open'} loops"
+        if missing := [f"{weight:g}" for weight in self.asked if weight not in asked.asked]:
+            return f"its weights include {', '.join(missing)}"
+        return None
+
+    def starting_with(self, first: list[float]) -> "Weights":
+        return msgspec.structs.replace(self, weights=list(dict.fromkeys([*first, *self.weights])))
+
+
+Design = Grid | Draws | Weights
 
 
 @dataclass(frozen=True)

@@ -16,15 +16,16 @@ from seitphr_tui.runs.storage.versioned import Header, read_versioned
 from seitphr_tui.scenario.building import build
 from seitphr_tui.scenario.keys import KEYS, flatten
 from seitphr_tui.studies.csv_files import bands_csv, runs_csv
-from seitphr_tui.studies.design import MAX_RUNS, Design
+from seitphr_tui.studies.design import MAX_RUNS, Design, Weights
 from seitphr_tui.studies.statistics import Statistics
-from seitphr_tui.studies.study import Study, StudyRun
+from seitphr_tui.studies.study import Study, StudyRun, is_of_format_1
 from seitphr_tui.version import __version__
 
-FORMAT = 1
+FORMAT = 2  # which added frontiers, and deaths and doses to a run's summary
 STUDY_FILE, JOURNAL_FILE, RUNS_FILE, BANDS_FILE = STUDY_FILES
 _MAX_STUDY_BYTES = 20_000_000
 _MAX_LINE_BYTES = 1_000_000
+_COUNTED_SINCE_FORMAT_2 = ("disease.fatality", "disease.years_lost")
 
 
 class _StudyFile(Header):
@@ -69,6 +70,8 @@ def _belongs(entry: StudyRun, study: Study) -> bool:
         return False
     if entry.summary is None:
         return entry.error is not None and entry.curves is None
+    if not entry.lockdown_cost > 0:
+        return False
     if not study.design.keeps_curves:
         return True
     if (curves := entry.curves) is None:
@@ -163,7 +166,13 @@ def _earlier_entries(study: Study, folder: Path, force: bool) -> dict[int, Study
         if force:
             return {}
         raise
-    return {} if force and len(earlier.entries) == study.design.runs else earlier.entries
+    design = study.design
+    if isinstance(design, Weights) and isinstance(earlier.design, Weights):
+        design = design.starting_with(earlier.design.weights)
+    if force and len(earlier.entries) == design.runs:
+        return {}
+    study.design = design
+    return earlier.entries
 
 
 def _difference(study: Study, earlier: Study) -> str | None:
@@ -172,4 +181,7 @@ def _difference(study: Study, earlier: Study) -> str | None:
     ours, theirs = (
         flatten(one.scenario.as_tables()) | {"transmission.r0": one.r0} for one in (study, earlier)
     )
+    if all(map(is_of_format_1, earlier.summaries)):
+        # The presets have gained these since. They change no plan, and only count its deaths.
+        theirs = {key: ours.get(key) for key in _COUNTED_SINCE_FORMAT_2} | theirs
     return next((f"its {key} differs" for key in KEYS if ours.get(key) != theirs.get(key)), None)

@@ -1,4 +1,4 @@
-"""Sweeps and ensembles as Python functions, on the same checks, workers and folders as commands."""
+"""Studies as Python functions, on the same checks, workers and folders as the commands."""
 
 import os
 import re
@@ -14,10 +14,13 @@ from seitphr_tui.studies.design import ScenarioSource
 from seitphr_tui.studies.ranges import ensemble_of, sweep_of
 from seitphr_tui.studies.running import kept_in, make_pending_runs
 from seitphr_tui.studies.study import Study
+from seitphr_tui.studies.weights import frontier_of
 from seitphr_tui.studies.workers.mapping import checked_workers
 
-_FLAGS = re.compile(r"--(vary|spread|runs|seed|jobs|scheduler|out|force|weeks)\b")
-_ARGUMENTS = {"force": "force=True", "weeks": "control.weeks"}
+_FLAGS = re.compile(
+    r"--(vary|spread|runs|seed|jobs|scheduler|out|force|weeks|weights|closed-loop)\b"
+)
+_ARGUMENTS = {"force": "force=True", "weeks": "control.weeks", "closed-loop": "closed_loop=True"}
 
 
 def sweep(
@@ -97,6 +100,43 @@ def ensemble(
         return _conduct(study, source, out, force, jobs, scheduler, progress)
 
 
+def frontier(
+    scenario: Scenario | str | os.PathLike[str],
+    weights: Iterable[float] | None = None,
+    *,
+    closed_loop: bool = False,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Study:
+    """Plan for a range of health weights, to set deaths against the cost of measures.
+
+    Args:
+        scenario: A scenario with fatalities and years lost, a preset's name or a scenario file.
+        weights: Up to 50 values of `control.health_weight`, the days of total lockdown that are
+            worth one day of everyone's life. The default is 0, 1, 3, 10 and 30, and up to eight
+            more where the curve has a gap.
+        closed_loop: Run the MPC for each weight, in place of one plan for all the weeks.
+        out, force, jobs, scheduler, progress: As for `sweep`.
+
+    Returns:
+        A study, with `table()` and `plot()`. Its rows go by rising weight.
+
+    Example:
+        >>> import seitphr_tui as st
+        >>> scenario = st.load_scenario("germany", {"control.weeks": 8, "initial.exposed": 1e5})
+        >>> lax, strict = st.frontier(scenario, [0, 30], jobs=1).table()["deaths"]
+        >>> strict < lax
+        True
+    """
+    with _worded_for_python():
+        source = ScenarioSource.of(scenario)
+        study = frontier_of(source, weights, bool(closed_loop))
+        return _conduct(study, source, out, force, jobs, scheduler, progress)
+
+
 def _items(flag: str, given: object, example: str) -> list[tuple[str, Any]]:
     if not (isinstance(given, Mapping) and all(isinstance(key, str) for key in given)):
         raise InputError(
@@ -114,14 +154,15 @@ def _conduct(
     scheduler: str | None,
     progress: Callable[[str], None] | None,
 ) -> Study:
-    total, tell = study.design.runs, progress or (lambda text: None)
+    def tell() -> None:
+        if progress:
+            progress(f"{len(study.entries):,} of {study.design.runs:,} runs")
+
     workers = checked_workers(jobs, scheduler, notify=progress or _warn)
     with kept_in(study, None if out is None else Path(out).expanduser(), force) as keep:
-        make_pending_runs(
-            study, source, workers, keep, lambda: tell(f"{len(study.entries):,} of {total:,} runs")
-        )
+        make_pending_runs(study, source, workers, keep, tell)
     if failed := study.failed:
-        first = failed[0]
+        first, total = failed[0], study.design.runs
         _warn(f"{len(failed):,} of {total:,} runs failed. Run {first.index + 1}: {first.error}")
     return study
 

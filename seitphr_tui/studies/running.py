@@ -6,13 +6,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from seitphr_tui.studies.design import ScenarioSource
+import msgspec
+
+from seitphr_tui.studies.design import Design, ScenarioSource, Weights
 from seitphr_tui.studies.folder import Journal
 from seitphr_tui.studies.study import Curves, Study, StudyRun
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.mapping import map_items
 from seitphr_tui.studies.workers.warm_up import load_solver
 
+MOST_ADDED_WEIGHTS = 8
 Keep = Callable[[StudyRun], None]
 
 
@@ -26,6 +29,11 @@ def kept_in(study: Study, folder: Path | None, force: bool) -> Iterator[Keep]:
             yield journal.add
 
 
+def runs_due(study: Study) -> list[int]:
+    """The indices of the runs to make next. If a frontier has made all, it may add some."""
+    return study.pending or _add_weights(study)
+
+
 def make_pending_runs(
     study: Study,
     source: ScenarioSource,
@@ -33,25 +41,41 @@ def make_pending_runs(
     keep: Keep,
     after_each: Callable[[], None],
 ) -> None:
-    """A study that picks its points as it goes gets a longer design, and calls this again."""
-    if not (pending := study.pending):
-        return
-    work = partial(_one_run, source, study.design.keeps_curves)
-    tasks = ((index, study.design.settings(index)) for index in pending)
-    with closing(map_items(work, tasks, **workers)) as outcomes:
-        for at, done in outcomes:
-            keep(StudyRun(pending[at], error=done.message) if isinstance(done, Failure) else done)
-            after_each()
+    """A frontier that chooses its own weights grows meanwhile, a round of runs at a time."""
+    pending = runs_due(study)
+    while pending:
+        work = partial(_one_run, source, study.design)
+        with closing(map_items(work, pending, **workers)) as outcomes:
+            for at, done in outcomes:
+                if isinstance(done, Failure):
+                    done = StudyRun(pending[at], error=done.message)
+                keep(done)
+                after_each()
+        pending = _add_weights(study)
 
 
-def _one_run(
-    source: ScenarioSource, with_curves: bool, task: tuple[int, Mapping[str, Any]]
-) -> StudyRun:
-    index, settings = task
-    scenario = source.scenario(settings)
+def _add_weights(study: Study) -> list[int]:
+    """The indices of the runs that this gives a frontier."""
+    design = study.design
+    if not (isinstance(design, Weights) and design.fills_gaps):
+        return []
+    room = max(len(design.asked) + MOST_ADDED_WEIGHTS - design.runs, 0)
+    added = study.tradeoff().further_weights(study.scenario.population.size, design.weights)[:room]
+    if added:
+        study.design = msgspec.structs.replace(design, weights=[*design.weights, *added])
+    return list(range(design.runs, study.design.runs))
+
+
+def _one_run(source: ScenarioSource, design: Design, index: int) -> StudyRun:
+    scenario = source.scenario(design.settings(index))
     load_solver()
-    from seitphr_tui.runs.whole_runs import run_mpc
+    from seitphr_tui.runs.plant import Plant
+    from seitphr_tui.runs.whole_runs import run_mpc, solve_open_loop
 
+    strategy = scenario.control.strategy
+    if isinstance(design, Weights):
+        run = run_mpc(scenario) if design.closed_loop else solve_open_loop(scenario)
+        unit = Plant(scenario).strategy.lockdown_cost
+        return StudyRun(index, run.summary, strategy, lockdown_cost=unit)
     run = run_mpc(scenario)
-    curves = Curves.of(run) if with_curves else None
-    return StudyRun(index, run.summary, scenario.control.strategy, curves)
+    return StudyRun(index, run.summary, strategy, Curves.of(run) if design.keeps_curves else None)

@@ -1,16 +1,19 @@
 """What an ensemble's runs say together: shares, quantiles and bands."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from seitphr_tui.model.parameters import Array
+from seitphr_tui.runs.summary import Summary
 from seitphr_tui.studies.study import Study
 
 PERCENTS = (5, 25, 50, 75, 95)
 FIGURES = ("cost", "icu_peak", "min_delta", "weeks_under_measures")
+_WHERE_THEY_APPLY = ("deaths", "years_lost", "total_doses", "tier_changes")
 _Z_95 = 1.959964
 
 
@@ -39,6 +42,7 @@ class Statistics:
     runs: int
     held: int  # both caps
     icu_held: int
+    safe_to_lift: int | None
     quantiles: dict[str, list[float]]
     icu_peak: Array
     delta: Array
@@ -51,13 +55,15 @@ class Statistics:
         if not curves:
             return None
         icu = np.array([run.icu_peak for run in curves])
+        safe = [summary.safe_to_lift for summary in summaries]
         return cls(
             runs=len(summaries),
             held=sum(summary.cap_held for summary in summaries),
             icu_held=sum(all(b.cap != "icu" for b in summary.breaches) for summary in summaries),
+            safe_to_lift=None if None in safe else safe.count(True),
             quantiles={
                 name: _percentiles([getattr(summary, name) for summary in summaries]).tolist()
-                for name in FIGURES
+                for name in figures_of(summaries)
             },
             icu_peak=_percentiles(icu),
             delta=_percentiles([run.delta for run in curves]),
@@ -68,11 +74,23 @@ class Statistics:
         return {
             "cap_held_share": self.held / self.runs,
             "icu_cap_held_share": self.icu_held / self.runs,
+            "safe_to_lift_share": self.safe_to_lift and self.safe_to_lift / self.runs,
             "quantiles": {
                 name: {f"p{percent}": value for percent, value in zip(PERCENTS, row, strict=True)}
                 for name, row in self.quantiles.items()
             },
         }
+
+
+def figures_of(summaries: Sequence[Summary]) -> list[str]:
+    """The figures that every run has, without those that are nothing in all of them."""
+
+    def applies(name: str) -> bool:
+        values = [getattr(summary, name) for summary in summaries]
+        return None not in values and any(values)
+
+    priced = any(summary.measures_cost != summary.cost for summary in summaries)
+    return [*FIGURES, *["measures_cost"] * priced, *filter(applies, _WHERE_THEY_APPLY)]
 
 
 def _percentiles(values: Any) -> Array:

@@ -1,4 +1,3 @@
-from seitphr_tui.report.sweep_lines import sweep_lines
 from seitphr_tui.report.terminal.chart import draw
 from seitphr_tui.report.terminal.study_charts import sweep_charts
 from seitphr_tui.runs.summary import Summary

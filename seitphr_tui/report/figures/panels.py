@@ -10,15 +10,15 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.report.figures.style import LineStyle, from_zero, limit_style
-from seitphr_tui.report.weekly_series import weekly
+from seitphr_tui.report.weekly_series import capped_tests, weekly
 from seitphr_tui.runs.run import Run
 from seitphr_tui.structure import DAYS_PER_WEEK
 
 StyledRuns = Sequence[tuple[Run, LineStyle]]
 
 
-def by_day(axes: Axes, values: Array, style: LineStyle) -> None:
-    axes.plot(np.arange(len(values)) / DAYS_PER_WEEK, values, **style.line)
+def by_day(axes: Axes, values: Array, style: LineStyle, **more: Any) -> None:
+    axes.plot(np.arange(len(values)) / DAYS_PER_WEEK, values, **style.line, **more)
 
 
 def by_week(axes: Axes, values: Array, style: LineStyle, **more: Any) -> None:
@@ -70,7 +70,7 @@ def contacts(axes: Axes, drawn: StyledRuns) -> None:
 
 def tests(axes: Axes, drawn: StyledRuns) -> None:
     for run, style in drawn:
-        by_day(axes, run.tests, style)
+        by_day(axes, capped_tests(run), style)
     _caps(axes, drawn, "test_cap")
     from_zero(axes, "Tests a day")
 

@@ -1,47 +1,19 @@
-"""The charts of runs and of studies, for the report and for `plot()` alike."""
+"""The charts that runs share, for the report and for `plot()` alike."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date
-from functools import partial
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.report.figures import panels
-from seitphr_tui.report.figures.style import (
-    INK,
-    LIMIT,
-    LineStyle,
-    from_zero,
-    limit_style,
-    nth_style,
-    plain_x,
-)
-from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
-from seitphr_tui.report.weekly_series import group_factors, weekly
-from seitphr_tui.report.wording.study_words import shortened
+from seitphr_tui.report.figures.style import INK, LineStyle, Plot, from_zero
+from seitphr_tui.report.weekly_series import deaths_with_no_measures, weekly
+from seitphr_tui.report.wording.words import rough_count
 from seitphr_tui.runs.run import Run
-from seitphr_tui.runs.summary import NOTICEABLE_CUT
 from seitphr_tui.structure import DAYS_PER_WEEK
-from seitphr_tui.studies.statistics import Statistics
-from seitphr_tui.studies.study import Study
 
-WIDTH, _HEIGHT = 8.6, 2.5  # inches
 _OBSERVED_WEEKS = 12
-_LONGEST_LABEL = 10
-_MOST_NAMES = 9  # of that length, along the x axis
-
-
-@dataclass(frozen=True)
-class Plot:
-    title: str
-    caption: str
-    draw: Callable[[Axes], None]
-    legend: Sequence[LineStyle] = ()  # kept apart, since in HTML a name of any length can wrap
-    height: float = _HEIGHT
 
 
 def run_plots(drawn: panels.StyledRuns) -> Iterator[Plot]:
@@ -71,13 +43,17 @@ def run_plots(drawn: panels.StyledRuns) -> Iterator[Plot]:
     marks = " Dots mark weeks set by hand." * any(_by_hand(run).size for run in runs)
     marks += " Triangles mark edits to the assumptions." * any(_edits(run) for run in runs)
     yield plot("Contacts", f"1 is life as usual; 0.4 is a cut of 60%.{marks}", _contacts)
-    tests = f"Mass tests and those of symptomatic cases together. {_cap_text(drawn, 'test_cap')}"
-    yield plot("Tests", tests, panels.tests)
+    tests = "Mass tests and those of symptomatic cases together."
+    if any(run.scenario.capacity.mass_tests_per_week is not None for run in runs):
+        tests = "The tests that count against the cap; a cap on mass tests leaves out all others."
+    yield plot("Tests", f"{tests} {_cap_text(drawn, 'test_cap')}", panels.tests)
     yield plot(
         "Spread if every measure were lifted",
         "The people that one case would infect. Below the red line at 1, herd immunity is reached.",
         panels.reproduction,
     )
+    if any(run.deaths is not None for run in runs):
+        yield plot("Deaths", *_deaths_plot(drawn))
 
 
 def _cap_text(drawn: panels.StyledRuns, name: str) -> str:
@@ -113,90 +89,25 @@ def _contacts(axes: Axes, drawn: panels.StyledRuns) -> None:
         axes.plot(edits - 1, 0 * edits + 0.04, "^", color=line.colour, markersize=7)
 
 
-def group_plots(run: Run) -> Iterator[Plot]:
-    """Who is restricted and who is tested, where that differs from group to group."""
-    cuts, theta = 1 - group_factors(run), weekly(run, "theta")
-    rows = max(len(run.scenario.population.groups), 3)
-    height = 1.3 + 0.17 * rows + 0.15 * bool(run.scenario.start_date)
-    if np.ptp(cuts, axis=1).max() >= NOTICEABLE_CUT:
-        draw = partial(_heat, run, cuts, "Oranges", "Cut in contacts")
-        caption = "The share of its usual contacts that each group gives up."
-        yield Plot("Who is restricted", caption, draw, height=height)
-    if theta.any():
-        draw = partial(_heat, run, theta, "Blues", "Tested a day")
-        caption = "The share of each group's undetected people that gets a mass test each day (θ)."
-        yield Plot("Who is tested", caption, draw, height=height)
+def _deaths_plot(drawn: panels.StyledRuns) -> tuple[str, Callable[..., None]]:
+    """The caption and the drawing. Runs of one epidemic share their line of no measures."""
+    counted = [(run, run.deaths, line) for run, line in drawn if run.deaths is not None]
+    unchecked = [deaths_with_no_measures(run) for run, _, _ in counted]
+    longest = max(unchecked, key=len)
+    shared = all(np.allclose(deaths, longest[: len(deaths)], rtol=1e-3) for deaths in unchecked)
 
+    def draw(axes: Axes, _: panels.StyledRuns) -> None:
+        for (_run, deaths, line), without in zip(counted, unchecked, strict=True):
+            panels.by_day(axes, deaths, line)
+            if not shared:
+                panels.by_day(axes, without, LineStyle(line.colour), linewidth=0.6)
+        if shared:
+            panels.by_day(axes, longest, LineStyle(INK), linewidth=0.6)
+        from_zero(axes, "Deaths so far")
 
-def _heat(run: Run, values: Array, colours: str, label: str, axes: Axes) -> None:
-    weeks, groups = values.shape
-    extent = (0, weeks, groups - 0.5, -0.5)
-    image = axes.imshow(
-        values.T, colours, aspect="auto", vmin=0, extent=extent, interpolation="none"
+    caption = "Each death is counted on the day of infection. " + (
+        f"The thin line is the same epidemic with no measures: {rough_count(longest[-1])} deaths."
+        if shared
+        else "Thin lines are each run's epidemic with no measures."
     )
-    names = run.scenario.population.groups
-    axes.set_yticks(range(groups), [shortened(name, _LONGEST_LABEL) for name in names])
-    axes.grid(False)
-    panels.week_axis(axes, run.scenario.start_date)
-    thickness = 0.5 / max(groups, 3)
-    scale = axes.inset_axes((0.6, 1 + thickness, 0.4, thickness))
-    bar = axes.figure.colorbar(image, cax=scale, location="top", format=PercentFormatter(1))
-    bar.ax.locator_params(nbins=4)
-    scale.text(-0.03, 0.5, label, transform=scale.transAxes, ha="right", va="center")
-
-
-def study_plots(study: Study) -> Iterator[Plot]:
-    statistics = Statistics.of(study)
-    return _ensemble_plots(study, statistics) if statistics else _sweep_plots(study)
-
-
-def _ensemble_plots(study: Study, statistics: Statistics) -> Iterator[Plot]:
-    icu, start = statistics.icu_fan, study.scenario.start_date
-    bands = "The line is the median; the dark band holds half of the runs, the light one 90%."
-
-    def icu_fan(axes: Axes) -> None:
-        panels.by_week(axes, icu.highest, LineStyle(INK), linewidth=0.6)
-        panels.by_week(axes, icu.cap, limit_style(), linewidth=1, zorder=3)
-        _fan(icu.bands, f"Peak ICU, {icu.unit}", start, axes)
-
-    caption = f"{bands} The thin line is each week's highest run, and the red line the cap."
-    yield Plot("Intensive care", caption, icu_fan, height=1.15 * _HEIGHT)
-    yield Plot("Contacts", bands, partial(_fan, statistics.delta, "Contact factor δ", start))
-
-
-def _fan(bands: Array, label: str, start: date | None, axes: Axes) -> None:
-    least, lower, _, upper, most = np.column_stack([bands, bands[:, -1]])
-    edges, line = np.arange(len(least)), nth_style(0)
-    for low, high, shade in ((least, most, 0.16), (lower, upper, 0.3)):
-        axes.fill_between(
-            edges, low, high, step="post", color=line.colour, alpha=shade, linewidth=0
-        )
-    panels.by_week(axes, bands[len(bands) // 2], line)
-    from_zero(axes, label)
-    panels.week_axis(axes, start)
-
-
-def _sweep_plots(study: Study) -> Iterator[Plot]:
-    plot = sweep_lines(study)
-    caption = "Each point is a run."
-    if any(line.broken for line in plot.lines):
-        caption += " A red cross marks one that broke a cap."
-    legend = [nth_style(number, line.label) for number, line in enumerate(plot.lines) if line.label]
-    yield Plot(plot.title, caption, partial(_sweep, plot), legend)
-
-
-def _sweep(plot: SweepLines, axes: Axes) -> None:
-    for number, line in enumerate(plot.lines):
-        width = 1.6 if plot.ticks is None else 0
-        axes.plot(*np.transpose(line.points), "o", linewidth=width, ms=4, **nth_style(number).line)
-        if line.broken:
-            axes.plot(*np.transpose(line.broken), "x", color=LIMIT, markersize=10)
-    plain_x(axes)
-    if plot.ticks is not None:
-        named = plot.ticks[:: 1 + len(plot.ticks) // _MOST_NAMES]
-        longest = _LONGEST_LABEL * _MOST_NAMES // len(named)
-        axes.set_xticks([x for x, _ in named], [shortened(name, longest) for _, name in named])
-        axes.set_xlim(-0.5, len(plot.ticks) - 0.5)
-    axes.margins(x=0.04)
-    axes.set_xlabel(plot.key)
-    from_zero(axes, plot.figure)
+    return caption, draw

@@ -8,8 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from seitphr_tui.errors import InputError
-from seitphr_tui.report.figures.plots import WIDTH, Plot, run_plots, study_plots
-from seitphr_tui.report.figures.style import nth_style, own_style
+from seitphr_tui.report.figures.group_plots import coverage_plots
+from seitphr_tui.report.figures.plots import run_plots
+from seitphr_tui.report.figures.study_plots import study_plots
+from seitphr_tui.report.figures.style import WIDTH, Plot, nth_style, own_style
+from seitphr_tui.report.figures.tier_band import tier_plots
 from seitphr_tui.runs.run import Run
 from seitphr_tui.studies.study import Study
 
@@ -28,21 +31,22 @@ class NotebookFigure(Figure):
 def run_figure(run: Run) -> Figure:
     if not run.decisions:
         raise InputError("The run has no week yet, so there is nothing to plot. Step it first.")
-    return _stacked(run.scenario.name, list(run_plots([(run, nth_style(0))])))
+    plots = [*run_plots([(run, nth_style(0))]), *coverage_plots(run), *tier_plots(run)]
+    return _stacked(run.scenario.name, plots)
 
 
 def study_figure(study: Study) -> Figure:
     if not study.summaries:
         raise InputError("No run of the study has finished. Its table() has their errors.")
-    return _stacked(study.scenario.name, list(study_plots(study)))
+    return _stacked(study.scenario.name, study_plots(study))
 
 
 def _stacked(title: str, plots: Sequence[Plot]) -> Figure:
     with own_style():
-        height = max(sum(plot.height for plot in plots), 4)
-        figure = NotebookFigure(figsize=(WIDTH, height), layout="constrained")
+        heights = [plot.height for plot in plots]
+        figure = NotebookFigure(figsize=(WIDTH, max(sum(heights), 4)), layout="constrained")
         figure.suptitle(title, fontweight="bold")
-        rows = figure.subplots(len(plots), sharex=True, squeeze=False)[:, 0]
+        rows = figure.subplots(len(plots), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
         for axes, plot in zip(rows, plots, strict=True):
             caption = textwrap.wrap(plot.caption, _CAPTION_WIDTH)
             axes.set_title(plot.title, pad=7 + 10 * len(caption))
@@ -57,6 +61,8 @@ def _stacked(title: str, plots: Sequence[Plot]) -> Figure:
             )
             plot.draw(axes)
             if plot.legend:
-                axes.legend(handles=[Line2D([], [], **style.line) for style in plot.legend])
+                # Labels are given apart, or Matplotlib would drop those that start with "_".
+                lines = [Line2D([], [], **style.line) for style in plot.legend]
+                axes.legend(lines, [style.label for style in plot.legend])
             axes.label_outer()
     return figure

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -16,6 +16,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#7a5195", "#6b6b00")
 _DASHES: tuple[tuple[float, ...], ...] = ((), (4, 1.5), (1, 1), (5, 1.5, 1, 1.5))
 INK, LIMIT = "#1f2933", "#c0262d"
+WIDTH, HEIGHT = 8.6, 2.5  # of a chart, in inches
+LONGEST_LABEL = 10
 _DOTS_PER_INCH = 110
 _SVG_FIELDS = ("Creator", "Date", "Format", "Type")
 _SETTINGS: dict[Any, Any] = {
@@ -52,6 +54,15 @@ class LineStyle:
         """Keywords for a Matplotlib line."""
         style = (0, self.dashes) if self.dashes else "solid"
         return {"color": self.colour, "linestyle": style, "label": self.label}
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    caption: str
+    draw: Callable[[Axes], None]
+    legend: Sequence[LineStyle] = ()  # kept apart, since in HTML a name of any length can wrap
+    height: float = HEIGHT
 
 
 def nth_style(number: int, label: str = "") -> LineStyle:

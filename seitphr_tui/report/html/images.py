@@ -4,8 +4,7 @@ import base64
 
 from matplotlib.figure import Figure
 
-from seitphr_tui.report.figures.plots import WIDTH, Plot
-from seitphr_tui.report.figures.style import render
+from seitphr_tui.report.figures.style import WIDTH, Plot, render
 
 _PLOT_LEFT, _PLOT_RIGHT = 0.11, 0.955  # the same in every chart, so that their weeks line up
 

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from seitphr_tui.report.wording import study_words, words
+from seitphr_tui.report.wording import frontier_words, study_words, words
 from seitphr_tui.report.wording.outcomes import outcome_sentences, summary_rows
+from seitphr_tui.report.wording.tiers import CALENDAR_HEADINGS, calendar_rows
 from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.caveats import caveats
+from seitphr_tui.studies.design import Weights
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
 
@@ -18,18 +21,28 @@ def run_html(run: Run) -> str:
         about += f", {len(run.decisions)} of {words.weeks_text(run.scenario.control.weeks)}"
     rows = summary_rows(run) if run.decisions else []
     edits = [words.change_text(run.scenario, change) for change in run.changes]
-    return _summary(run.scenario.name, about, (), rows, [*outcome_sentences(run), *edits])
+    warnings = [f"Warning: {sentence}" for sentence in caveats(run.scenario)]
+    sentences = [*outcome_sentences(run), *edits, *warnings]
+    html = _summary(run.scenario.name, about, (), rows, sentences)
+    if calendar := calendar_rows(run):
+        html += _summary("Tiers", "the calendar of changes", CALENDAR_HEADINGS, calendar, ())
+    return html
 
 
 def study_html(study: Study) -> str:
+    headings: Sequence[str]
     if statistics := Statistics.of(study):
         headings = ("", *study_words.QUANTILE_HEADINGS)
         rows = study_words.quantile_rows(study, statistics)
         sentences = study_words.verdict_sentences(study, statistics)
+    elif isinstance(study.design, Weights):
+        headings, rows = frontier_words.table(study)
+        sentences = frontier_words.findings(study)
     else:
-        headings = (*study.design.keys, *study_words.RUN_HEADINGS)
+        columns = study_words.run_columns(study)
+        headings = (*study.design.keys, *columns)
         rows = [
-            (*study_words.setting_cells(study, entry), *study_words.run_cells(entry))
+            (*study_words.setting_cells(study, entry), *(text(entry) for text in columns.values()))
             for entry in study.ordered[:_MOST_ROWS]
         ]
         more = len(study.entries) - len(rows)

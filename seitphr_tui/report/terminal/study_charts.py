@@ -1,16 +1,19 @@
-"""The terminal charts of a sweep and of an ensemble, each under its title."""
+"""The terminal charts of a sweep, an ensemble and a frontier, each under its title."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.report.sweep_lines import SweepLines, sweep_lines
+from seitphr_tui.report.sweep_lines import SweepLines, sweep_figures
 from seitphr_tui.report.terminal.axes import Range, round_ticks
 from seitphr_tui.report.terminal.chart import Chart, Curve, ShadedBand
+from seitphr_tui.report.wording import frontier_words
 from seitphr_tui.report.wording.study_words import shortened
 from seitphr_tui.studies.statistics import Statistics
 from seitphr_tui.studies.study import Study
+from seitphr_tui.studies.tradeoff import Point
 
 _STYLES = ("cyan", "yellow", "magenta", "green", "blue", "white")
 _TAGS = "abcdef"
@@ -18,8 +21,7 @@ _TICK_ROOM = 64  # characters, for all the names along an axis
 
 
 def sweep_charts(study: Study) -> Iterator[tuple[str, Chart]]:
-    plot = sweep_lines(study)
-    if plot.lines:
+    for plot in sweep_figures(study):
         yield plot.title, _sweep_chart(plot)
 
 
@@ -63,3 +65,21 @@ def _fan(bands: Array, others: list[Curve], y_range: Range | None = None) -> Cha
         y_range=y_range,
         x_ticks=lambda span, columns: round_ticks(span, columns // 8, least_step=1),
     )
+
+
+def frontier_charts(study: Study) -> Iterator[tuple[str, Chart]]:
+    """No line is drawn across a jump, since no plan was found along it."""
+    tradeoff = study.tradeoff()
+
+    def curve(points: Iterable[Point], *looks: Any, **more: Any) -> Curve:
+        x, y = np.transpose(sorted((point.days, point.deaths) for point in points))
+        return Curve(x, y, *looks, **more)
+
+    if not tradeoff.curve:
+        return
+    series = [curve((s.lax, s.strict), "cyan") for s in tradeoff.steps if not s.is_jump]
+    if tradeoff.beaten_by:
+        series.append(curve(tradeoff.beaten_by, "bold red", "off the frontier", "points", tag="x"))
+    series.append(curve(tradeoff.curve, "bold cyan", "a weight's plan", "points", tag="o"))
+    reach = 1.04 * max(point.days for point in tradeoff.points) or 1.0
+    yield f"{frontier_words.TITLE}, in lockdown days", Chart(series, x_range=(0, reach))

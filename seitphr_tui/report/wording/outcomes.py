@@ -12,6 +12,7 @@ from seitphr_tui.report.wording.words import (
     rough_count,
     week_text,
     weeks_text,
+    weight_sentence,
 )
 from seitphr_tui.runs.decision import SAFE_WEEKS
 from seitphr_tui.runs.run import Run
@@ -111,13 +112,8 @@ def _short_sight_text(run: Run) -> str | None:
 
 
 def weight_text(run: Run) -> str | None:
-    if not (weight := run.current_scenario.control.health_weight):
-        return None
-    return (
-        f"The health weight of {weight:g} is a value judgement: it takes one day of everyone's "
-        f"life to be worth {weight:g} day{'s' * (weight != 1)} of total lockdown. `seitphr-tui "
-        "frontier` shows what other weights would choose."
-    )
+    weight = run.current_scenario.control.health_weight
+    return weight_sentence(weight) if weight else None
 
 
 def summary_rows(run: Run) -> list[tuple[str, str]]:

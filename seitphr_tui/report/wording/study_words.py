@@ -10,14 +10,25 @@ from seitphr_tui.errors import printable, quoted
 from seitphr_tui.report.wording import words
 from seitphr_tui.report.wording.decisions import breach_text
 from seitphr_tui.report.wording.values import value_text
+from seitphr_tui.runs.summary import Summary
 from seitphr_tui.scenario.caveats import caveats
-from seitphr_tui.studies.design import SEED_KEY, Draws
-from seitphr_tui.studies.statistics import PERCENTS, Statistics, share_interval
-from seitphr_tui.studies.study import Study, StudyRun
+from seitphr_tui.studies.design import SEED_KEY, WEIGHT_KEY, Draws, Grid, Weights
+from seitphr_tui.studies.statistics import FIGURES, PERCENTS, Statistics, figures_of, share_interval
+from seitphr_tui.studies.study import Study, StudyRun, is_of_format_1
 
 Row = tuple[str, ...]
 
-RUN_HEADINGS = ("Cost", "Weeks under measures", "Deepest cut", "Peak ICU", "Herd immunity", "Caps")
+FIGURE_LABELS = {
+    "cost": "Cost",
+    "measures_cost": "Cost of measures",
+    "deaths": "Deaths",
+    "years_lost": "Years of life lost",
+    "icu_peak": "Peak ICU",
+    "min_delta": "Least δ",
+    "weeks_under_measures": "Weeks under measures",
+    "total_doses": "Doses",
+    "tier_changes": "Changes of tier",
+}
 QUANTILE_HEADINGS = tuple("Median" if percent == 50 else f"{percent}%" for percent in PERCENTS)
 _MOST_FAILURES_NAMED = 5
 
@@ -45,14 +56,20 @@ def settings_text(settings: Mapping[str, Any]) -> str:
 
 def design_text(study: Study) -> str:
     """`ensemble of 50 runs, seed 0`."""
-    seed = f", seed {study.design.seed}" if isinstance(study.design, Draws) else ""
-    return f"{study.kind} of {runs_text(study.design.runs)}{seed}"
+    design, control = study.design, study.scenario.control
+    text = f"{study.kind} of {runs_text(design.runs)}"
+    if isinstance(design, Weights):
+        method = "MPC" if design.closed_loop else "open loop"
+        return f"{text}, {control.strategy} {method}, {words.weeks_text(control.weeks)}"
+    return f"{text}, seed {design.seed}" if isinstance(design, Draws) else text
 
 
 def varied_rows(study: Study) -> list[tuple[str, str]]:
     """Each key that changes from run to run, and what it takes."""
     design = study.design
-    if not isinstance(design, Draws):
+    if isinstance(design, Weights):
+        return [(WEIGHT_KEY, "; ".join(map(setting_text, sorted(design.weights))))]
+    if isinstance(design, Grid):
         return [(key, "; ".join(map(setting_text, row))) for key, row in design.vary.items()]
     return [
         *(
@@ -67,33 +84,54 @@ def setting_cells(study: Study, entry: StudyRun) -> Row:
     return tuple(map(setting_text, study.design.settings(entry.index).values()))
 
 
-def run_cells(entry: StudyRun) -> Row:
-    """A cell under each of `RUN_HEADINGS`."""
-    summary = entry.summary
-    if summary is None:
-        return (*[""] * (len(RUN_HEADINGS) - 1), "failed")
-    herd = summary.herd_immunity_week
-    broken = " and ".join("ICU" if b.cap == "icu" else "tests" for b in summary.breaches)
-    return (
-        words.cost_text(summary.cost, entry.strategy or ""),
-        str(summary.weeks_under_measures),
-        f"{1 - summary.min_delta:.0%}",
-        words.count(summary.icu_peak),
-        "no" if herd is None else f"week {herd}",
-        f"broke {broken}" if broken else "held",
-    )
+def run_columns(study: Study) -> dict[str, Callable[[StudyRun], str]]:
+    """The headings that apply to this study's runs, each with the way to write its cell."""
+
+    def column(text: Callable[[Summary], str]) -> Callable[[StudyRun], str]:
+        return lambda entry: "" if entry.summary is None else text(entry.summary)
+
+    def figure(name: str) -> tuple[str, Callable[[StudyRun], str]]:
+        return FIGURE_LABELS[name], lambda entry: _figure_text(
+            name, getattr(entry.summary, name, None), entry.strategy
+        )
+
+    summaries = study.summaries
+    known = {name for summary in summaries for name in figures_of([summary])} | set(FIGURES)
+    names = [name for name in FIGURE_LABELS if name in known and name != "min_delta"]
+    return {
+        **dict(map(figure, names)),
+        "Deepest cut": column(lambda summary: f"{1 - summary.min_delta:.0%}"),
+        "Herd immunity": column(
+            lambda s: "no" if s.herd_immunity_week is None else f"week {s.herd_immunity_week}"
+        ),
+        "Safe to lift": column(lambda s: {True: "yes", False: "no", None: ""}[s.safe_to_lift]),
+        "Caps": _caps_cell,
+    }
+
+
+def _caps_cell(entry: StudyRun) -> str:
+    if entry.summary is None:
+        return "failed"
+    broken = " and ".join("ICU" if b.cap == "icu" else "tests" for b in entry.summary.breaches)
+    return f"broke {broken}" if broken else "held"
+
+
+def _figure_text(name: str, value: float | None, strategy: str | None) -> str:
+    if value is None:
+        return ""
+    if name.endswith("cost"):
+        return words.cost_text(value, strategy)
+    if name in ("deaths", "years_lost", "total_doses"):
+        return words.rough_count(value)
+    return words.count(value) if name == "icu_peak" else f"{value:.{3 * (name == 'min_delta')}f}"
 
 
 def quantile_rows(study: Study, statistics: Statistics) -> list[Row]:
     strategy = study.scenario.control.strategy
-    figures: dict[str, tuple[str, Callable[[float], str]]] = {
-        "cost": ("Cost", lambda cost: words.cost_text(cost, strategy)),
-        "icu_peak": ("Peak ICU, beds", words.count),
-        "min_delta": ("Least δ", "{:.3f}".format),
-        "weeks_under_measures": ("Weeks under measures", "{:.0f}".format),
-    }
     return [
-        (label, *map(text, statistics.quantiles[name])) for name, (label, text) in figures.items()
+        (label, *(_figure_text(name, value, strategy) for value in statistics.quantiles[name]))
+        for name, label in FIGURE_LABELS.items()
+        if name in statistics.quantiles
     ]
 
 
@@ -109,6 +147,11 @@ def verdict_sentences(study: Study, statistics: Statistics) -> list[str]:
     ]
     if statistics.icu_held != held:
         sentences.append(f"The ICU cap alone held in {statistics.icu_held:,}.")
+    if statistics.safe_to_lift is not None:
+        sentences.append(
+            f"It is safe to lift all measures after week {study.scenario.control.weeks} in "
+            f"{statistics.safe_to_lift:,} of {runs_text(runs)}."
+        )
     broken = [
         (b, entry) for entry in study.ordered if entry.summary for b in entry.summary.breaches
     ]
@@ -147,8 +190,15 @@ def caveat_sentences(study: Study) -> list[str]:
     ]
     if len(failed) > _MOST_FAILURES_NAMED:
         sentences.append("The others' reasons are in --json and in runs.csv.")
+    if earlier := sum(map(is_of_format_1, study.summaries)):
+        sentences.append(
+            f"An earlier release made {runs_text(earlier)} of these, and did not count deaths. "
+            "Once the study is finished, --force makes them all again."
+        )
     if not study.has_one_cost:
-        sentences.append("Each strategy has a cost of its own, so the costs are in unlike units.")
+        sentences.append("These strategies count their costs in unlike units.")
+    if (weight := study.scenario.control.health_weight) and WEIGHT_KEY not in study.design.keys:
+        sentences.append(words.weight_sentence(weight))
     if len({summary.weeks for summary in study.summaries}) > 1:
         sentences.append("The runs differ in length, so their totals cover different spans.")
     return sentences

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from seitphr_tui.report.wording.words import cost_text, count, week_text, weeks_text
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.run import Run
+from seitphr_tui.scenario.ladder import tiers_of
+from seitphr_tui.scenario.schema import Scenario
 
 
 class Stretch(NamedTuple):
@@ -63,6 +65,16 @@ def calendar_rows(run: Run) -> list[tuple[str, str, str, str]]:
         (s.tier or "(no tier)", week_text(run.scenario, s.first_week), weeks_text(s.weeks), peak(s))
         for s in stretches([week.tier for week in run.decisions])
     ]
+
+
+def tier_meanings(scenario: Scenario) -> dict[str, str]:
+    """What each tier cuts, as in `school 50%, work 60%`."""
+
+    def cuts(contacts: float | dict[str, float]) -> str:
+        named = contacts if isinstance(contacts, dict) else {"all": contacts}
+        return ", ".join(f"{name} {1 - kept:.0%}" for name, kept in named.items() if kept < 1)
+
+    return {tier.name: cuts(tier.contacts) or "none" for tier in tiers_of(scenario)}
 
 
 def price_of_tiers_text(run: Run) -> str | None:

@@ -81,6 +81,14 @@ def _value_text(value: object) -> str:
     return f"{value:,.10g}" if isinstance(value, float) else str(value)
 
 
+def weight_sentence(weight: float) -> str:
+    return (
+        f"The health weight of {weight:g} is a value judgement: it takes one day of everyone's "
+        f"life to be worth {weight:g} day{'s' * (weight != 1)} of total lockdown. `seitphr-tui "
+        "frontier` shows what other weights would choose."
+    )
+
+
 def slowness_text(scenario: Scenario) -> str | None:
     """A warning to give before starting, if each week will take long to plan."""
     control, groups = scenario.control, len(scenario.population.groups)
