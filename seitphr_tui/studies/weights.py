@@ -7,7 +7,7 @@ from typing import Any
 
 from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.scenario.keys import KEYS, parse_value
-from seitphr_tui.scenario.limits import MAX_OPEN_LOOP_WEEKS
+from seitphr_tui.scenario.limits import MAX_HEALTH_WEIGHT, MAX_OPEN_LOOP_WEEKS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.studies.design import WEIGHT_KEY, ScenarioSource, Weights
 from seitphr_tui.studies.study import Study
@@ -42,13 +42,20 @@ def _weights(given: Any) -> list[float]:
         raise InputError(f"--weights is {quoted(given)}. {example}")
     if len(values) > MAX_WEIGHTS:
         raise InputError(f"--weights is past the limit of {MAX_WEIGHTS} values. Give fewer.")
-    try:
-        weights = sorted(map(KEYS[WEIGHT_KEY], values))
-    except InputError as error:
-        raise InputError(f"Each of --weights {error}. {example}") from None
+    weights = sorted(map(_weight, values))
     if repeats := [weight for weight in weights if weights.count(weight) > 1]:
         raise InputError(f"--weights lists {repeats[0]:g} twice. Give each value once.")
     return weights
+
+
+def _weight(value: Any) -> float:
+    try:
+        return float(KEYS[WEIGHT_KEY](value))
+    except InputError:
+        raise InputError(
+            f"--weights includes {quoted(value)}. Each must be a number from 0 to "
+            f"{MAX_HEALTH_WEIGHT:,.0f}, as in 0,1,3,10."
+        ) from None
 
 
 def _check(scenario: Scenario, closed_loop: bool) -> None:

@@ -1,3 +1,4 @@
+from seitphr_tui.report.sweep_lines import sweep_figures
 from seitphr_tui.report.terminal.chart import draw
 from seitphr_tui.report.terminal.study_charts import sweep_charts
 from seitphr_tui.runs.summary import Summary
@@ -22,7 +23,7 @@ def sweep(scenario, vary):
 
 
 def test_cost_runs_along_the_longest_numeric_key_in_rising_order(germany):
-    plot = sweep_lines(sweep(germany, {"control.horizon": [3, 6], "control.weeks": [9, 5, 7]}))
+    [plot] = sweep_figures(sweep(germany, {"control.horizon": [3, 6], "control.weeks": [9, 5, 7]}))
     assert plot.key == "control.weeks"
     assert [(line.label, line.points, line.broken) for line in plot.lines] == [
         ("control.horizon = 3", [(7, 2), (9, 0)], [(9, 0)]),
@@ -32,7 +33,7 @@ def test_cost_runs_along_the_longest_numeric_key_in_rising_order(germany):
 
 def test_costs_in_unlike_units_give_way_to_weeks(germany):
     study = sweep(germany, {"control.strategy": ["age", "testing"], "control.weeks": [5, 6]})
-    plot = sweep_lines(study)
+    [plot] = sweep_figures(study)
     assert plot.title == "Weeks under measures against control.weeks"
     assert plot.lines[1].points == [(5, 20), (6, 30)]
 

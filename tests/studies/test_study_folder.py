@@ -1,7 +1,9 @@
 import csv
+import json
 import shutil
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from msgspec.structs import replace as with_fields
@@ -10,6 +12,8 @@ from seitphr_tui.errors import InputError
 from seitphr_tui.scenario.building import changed
 from seitphr_tui.studies.folder import Journal, load_study
 from tests.studies.helpers import SAMPLES
+
+TESTS = "capacity.tests_per_week=1e6"
 
 
 @pytest.fixture
@@ -25,8 +29,8 @@ def asked(folder, **changes):
     return replace(load_study(folder), entries={}, **changes)
 
 
-@pytest.mark.parametrize("sample", ["sweep-1", "ensemble-1"])
-def test_a_folder_of_format_1_opens_and_gives_the_same_tables(tmp_path, sample):
+@pytest.mark.parametrize("sample", ["sweep-1", "ensemble-1", "frontier-2"])
+def test_a_folder_of_each_format_opens_and_gives_the_same_tables(tmp_path, sample):
     folder = shutil.copytree(SAMPLES / sample, tmp_path / sample)
     for table in folder.glob("*.csv"):
         table.unlink()
@@ -41,6 +45,34 @@ def test_a_folder_of_format_1_opens_and_gives_the_same_tables(tmp_path, sample):
             assert before.keys() <= now.keys()  # a later release may add columns
             for name, cell in before.items():
                 assert now[name] == cell or float(now[name]) == pytest.approx(float(cell))
+
+
+@pytest.mark.parametrize(
+    ("sample", "words"),
+    [
+        ("sweep-1", "--vary capacity.icu_beds=100,-1,9000 control.horizon=4,8"),
+        ("ensemble-1", "--runs 4 --seed 1 --spread world.transmission=0.9:1.1"),
+    ],
+)
+def test_format_1_goes_on_although_its_preset_now_counts_deaths(cli, sample, words):
+    folder = shutil.copytree(SAMPLES / sample, Path("study"))
+    journal, saved = folder / "journal.jsonl", load_study(folder).scenario
+    *kept, last = journal.read_bytes().splitlines(keepends=True)
+    journal.write_bytes(b"".join(kept))
+    before, lost = load_study(folder).runs_json(), json.loads(last)["index"]
+    keys = ("--set", "initial.exposed=200000", "--set", "control.caution=2")
+    command = (sample[:-2], *words.split(), *keys, "--weeks", saved.control.weeks, "--jobs", 1)
+
+    assert "its capacity.tests" in cli(*command, "--set", TESTS, "--out", folder).err
+    result = cli(*command, "--out", folder, "--json")
+    runs = result.json["runs"]
+    assert runs.pop(lost)["deaths"] > 0
+    assert runs == json.loads(json.dumps(before))
+    assert "An earlier release made 3 runs" in result.err
+    assert "deaths" not in result.json.get("quantiles", {})
+    assert json.loads((folder / "study.json").read_text())["format"] == 2
+    assert cli(*command, "--out", folder).status == 0
+    assert cli("report", folder, "--out", "page.html").status == 0
 
 
 def test_a_line_cut_anywhere_loses_only_its_own_run(folder):
@@ -75,7 +107,7 @@ def test_a_damaged_line_counts_as_a_run_not_made(folder, damage):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1', '"format": 2', "Upgrade"),
+        ('"format": 1', '"format": 99', "Upgrade"),
         ('"runs": 4', '"runs": 0', "damaged"),
         ('"icu_beds"', '"beds"', "damaged"),
         ("}", "", "damaged"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -22,7 +23,7 @@ def group_plots(run: Run) -> Iterator[Plot]:
     scenario, table = run.scenario, run.weeks_table()
     groups, settings = scenario.population.groups, list(scenario.transmission.settings or ())
 
-    def heat(title: str, caption: str, names: Sequence[str], *drawing: object) -> Plot:
+    def heat(title: str, caption: str, names: Sequence[str], *drawing: Any) -> Plot:
         height = 1.3 + 0.17 * max(len(names), 3) + 0.15 * bool(scenario.start_date)
         return Plot(title, caption, partial(_heat, run, names, *drawing), height=height)
 
@@ -60,7 +61,7 @@ def coverage_plots(run: Run) -> Iterator[Plot]:
 
 
 def _people(run: Run) -> Array:
-    return run.scenario.population.size * np.array(run.scenario.population.shares)
+    return np.asarray(np.multiply(run.scenario.population.size, run.scenario.population.shares))
 
 
 def _heat(

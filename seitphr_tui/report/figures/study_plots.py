@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -99,7 +100,7 @@ def _frontier_plot(study: Study, runs: panels.StyledRuns) -> Plot:
     beside = [(run, line) for run, line in runs if _is_comparable(run, study)]
 
     def draw(axes: Axes) -> None:
-        def plot(points: Sequence[Point], style: str, colour: str = INK, **more: float) -> None:
+        def plot(points: Sequence[Point], style: str, colour: str = INK, **more: Any) -> None:
             days, deaths = [point.days for point in points], [point.deaths for point in points]
             axes.plot(days, deaths, style, color=colour, clip_on=False, **more)
 

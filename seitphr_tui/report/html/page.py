@@ -139,7 +139,7 @@ def _week_rows(run: Run) -> Iterator[dict[str, Any]]:
 
 def _study_part(saved: SavedFolder[Study], runs: StyledRuns) -> dict[str, Any]:
     study = saved.content
-    part = {
+    part: dict[str, Any] = {
         "name": saved.name,
         "scenario": study.scenario.name,
         "design": study_words.design_text(study),
