@@ -31,20 +31,29 @@ EMPTY_APP = (
 SIZE = (140, 40)
 STARTS = 9
 ROUNDS = 4
+# The flags of each run, and text that only its answer puts on the screen for each `v` in turn.
+DETAIL, CONTACTS, DEATHS, PLAN = "Susceptible", "kept, by pair", "Deaths so far", "cases per case"
 SOLVES = {
-    "horizon 4": ("--horizon", "4"),
-    "horizon 12": (),
-    "horizon 104, age": ("--horizon", "104", "--strategy", "age"),
+    "horizon 4": (("--horizon", "4"), (DETAIL, DEATHS, PLAN)),
+    "horizon 12": ((), (DETAIL, DEATHS, PLAN)),
+    "horizon 104, age": (
+        ("--horizon", "104", "--strategy", "age"),
+        (DETAIL, CONTACTS, DEATHS, PLAN),
+    ),
+    "Italy, tiers, vaccine": (
+        ("--country", "italy", "--strategy", "tiers"),
+        (DETAIL, CONTACTS, "Doses a day", "Calendar of tiers", PLAN),
+    ),
 }
 ESCAPE = "\x1b"
-# Each key, text that only its answer puts on the screen, and whether it opens a dialog.
+# Each other key, such a text, and whether it opens a dialog.
 KEYS = (
     ("1", "back", False),
-    ("1", "new cases per case", False),
+    ("1", PLAN, False),
     ("?", "Help: keys", True),
     ("o", "Override week", True),
     ("e", "Assumptions from", True),
-    ("v", "Susceptible", False),
+    ("n", "Start a new run", True),
 )
 
 
@@ -96,7 +105,9 @@ def seconds_to(text: str, command: Sequence[str], folder: str) -> float:
         return time.perf_counter() - started
 
 
-def key_latencies(flags: Sequence[str], folder: str) -> dict[bool, list[float]]:
+def key_latencies(
+    flags: Sequence[str], views: Sequence[str], folder: str
+) -> dict[bool, list[float]]:
     """Milliseconds while the run plays, for keys that open a dialog (True) and for the others."""
     pause = random.Random(0)
     latencies: dict[bool, list[float]] = {False: [], True: []}
@@ -105,7 +116,7 @@ def key_latencies(flags: Sequence[str], folder: str) -> dict[bool, list[float]]:
     with terminal(command, folder) as screen:
         screen.read(300, until="week 0 of")
         screen.press("p")
-        for key, answer, opens_dialog in KEYS * ROUNDS:
+        for key, answer, opens_dialog in [*KEYS, *(("v", text, False) for text in views)] * ROUNDS:
             screen.read(pause.uniform(0.3, 0.5))
             started = time.perf_counter()
             screen.press(key)
@@ -116,8 +127,6 @@ def key_latencies(flags: Sequence[str], folder: str) -> dict[bool, list[float]]:
                 screen.press(ESCAPE)
                 screen.read(0.6)  # a key too soon after would read as alt and that key
                 screen.press("p")
-            elif key == "v":  # on round to the first view
-                screen.press("v" * (1 + ("age" in flags)))
     return latencies
 
 
@@ -137,14 +146,14 @@ def main() -> None:
         print(f"  an empty Textual app   {empty:5.2f} s")
         print(f"  our first frame        {first:5.2f} s  {first / empty:.2f}× (target: at most 2×)")
         print(f"  our charts drawn       {drawn:5.2f} s  {drawn / empty:.2f}×")
-        print(f"Key to answer while solving: median and worst of {ROUNDS * len(KEYS) // 2} each")
-        print(f"  {'(target: 100 ms)':<20}{'on the charts':>18}{'opening a dialog':>20}")
-        for name, flags in SOLVES.items():
+        print(f"Key to answer while solving: median and worst of {ROUNDS} presses of each key")
+        print(f"  {'(target: 100 ms)':<22}{'on the charts':>18}{'opening a dialog':>20}")
+        for name, (flags, views) in SOLVES.items():
             charts, dialogs = (
                 f"{statistics.median(times):.0f} / {max(times):.0f} ms"
-                for times in key_latencies(flags, folder).values()
+                for times in key_latencies(flags, views, folder).values()
             )
-            print(f"  {name:<20}{charts:>18}{dialogs:>20}")
+            print(f"  {name:<22}{charts:>18}{dialogs:>20}")
 
 
 if __name__ == "__main__":

@@ -88,7 +88,7 @@ def paint(app: App[None]) -> Image.Image:
         update = app.screen._compositor.render_full_update()
     for row, strips in enumerate(update.strips):
         x, y = MARGIN, MARGIN + row * HEIGHT
-        for segment in (segment for strip in strips for segment in strip):
+        for segment in (segment for strip in strips for segment in strip if segment.text):
             style = usual + segment.style
             colours = [colour.get_truecolor() for colour in (style.color, style.bgcolor)]
             ink, paper = colours[::-1] if style.reverse else colours

@@ -27,6 +27,7 @@ from seitphr_tui.tui.charts.snapshot import Snapshot
 
 _RECENT_EDITS = 3
 _COMING_EVENTS = 2
+_SET_BEDS = "--set capacity.icu_beds"
 _DISCLAIMER = "This is insight under stated assumptions, not a forecast or policy advice."
 _TRYING = "Remedies are being tried, each by running again from week 1…"
 _PRICING = "The run is being planned again without tiers, to compare…"
@@ -56,7 +57,7 @@ def headline(snap: Snapshot, width: int) -> Text:
 def verdict(snap: Snapshot, with_reason: bool) -> Text:
     """Badges for how the run stands, and the one sentence that matters most."""
     colours, scenario = snap.colours, snap.run.current_scenario
-    warnings, standing = caveats(scenario), _standing(snap, with_reason)
+    warnings, standing = _warnings(scenario), _standing(snap, with_reason)
     label = f" {len(warnings)} WARNING{'S' * (len(warnings) > 1)} (w) "
     badge = Text.assemble((label, colours.badge(colours.plan)), " ") if warnings else Text()
     if snap.decision:
@@ -134,7 +135,7 @@ def notes(snap: Snapshot, in_full: bool = False) -> Text:
     if not run.finished:
         lines.append((_horizons_end(snap), colours.muted))
     if in_full:
-        lines += [(f"Warning: {sentence}", colours.plan) for sentence in caveats(scenario)]
+        lines += [(f"Warning: {sentence}", colours.plan) for sentence in _warnings(scenario)]
     lines.append((_belief(snap), colours.good))
     lines.append((_floor(run), colours.muted))
     lines += [(line, colours.plan) for line in _edits(snap, in_full)]
@@ -160,6 +161,14 @@ def event_text(scenario: Scenario, event: Event) -> str:
             parts.append(f"{words.count(value)} {what.lower() if what[1].islower() else what}")
     how = "announced" if event.announced else "a surprise"
     return f"Event in {words.week_text(scenario, event.week)}: {', '.join(parts)} ({how})"
+
+
+def _warnings(scenario: Scenario) -> list[str]:
+    """The scenario's caveats. The app has a quicker way to give the beds than the command line."""
+    return [
+        f"{sentence.removesuffix('.')}, or press e." if _SET_BEDS in sentence else sentence
+        for sentence in caveats(scenario)
+    ]
 
 
 def _introduction(scenario: Scenario) -> str:

@@ -54,7 +54,13 @@ KEYS = (
     Shortcut("s", "save", "save", "Save", "Write the run to a folder", 2),
     Shortcut("r", "restart", "restart", "Restart", "Start again, without the edits", 5),
     Shortcut("n", "new", "new", "New run", "Start from a country and a pathogen, or a preset", 6),
-    Shortcut("U", "rewind", "undo to here", "Undo to the selected week", "Take back all after it"),
+    Shortcut(
+        "U",
+        "rewind",
+        "undo to here",
+        "Undo to the selected week",
+        "Take back every week after the selected one",
+    ),
     Shortcut("t", "theme", "theme", "Light or dark", "Switch the theme"),
     Shortcut("m", "marker", "marker", "Chart marker", "Draw in braille, blocks or ASCII"),
     Shortcut(

@@ -6,7 +6,6 @@ from textual.events import Key
 from textual.widgets import Input
 
 import seitphr_tui as st
-from seitphr_tui.scenario.loading import preset_names
 from seitphr_tui.scenario.schema import Event
 from tests.tui.helpers import (
     SMALL,
@@ -158,15 +157,3 @@ async def test_the_look_ahead_goes_on_and_off():
     async with using(scenario(), SMALL) as user:
         await user.do("l", "space", "l", "space")
         assert [len(week.forecast.delta) for week in user.run.decisions] == [52, 12]
-
-
-async def test_another_preset_starts_without_leaving():
-    async with using(run_of(1, name="Mine"), SMALL) as user:
-        await user.press("e", "ctrl+n")
-        await user.sees("Start a new run from a preset", "(as started)")
-        await user.press("end", "enter")
-        await user.leaves_the_dialog()
-        await user.do("space")
-        expected = st.ClosedLoop(st.load_scenario(preset_names()[-1]))
-        expected.step()
-        assert_same_numbers(user.run, expected.run)

@@ -59,7 +59,7 @@ async def test_an_override_picks_a_tier_from_the_list(size):
         await user.fill("delta", "")
         await user.press("enter")
         await user.leaves_the_dialog()
-        await user.sees("Week 4: move to Full lockdown", "school 0%")
+        await user.sees("Week 4: move to Full lockdown", "school -100%")
         assert_same_numbers(user.run, expected.run)
 
 
@@ -71,7 +71,7 @@ async def test_settings_are_shown_and_set_one_by_one():
         await user.sees("The caps hold")
         await user.press("enter")
         await user.leaves_the_dialog()
-        await user.sees("home 60%", "school 0%", "work 30%", "school 100%, work 70%")
+        await user.sees("home -40%", "school -100%", "work -70%", "school 100%, work 70%")
         await user.click_on("contacts  ")
         await user.sees("Contacts kept, by setting", "━━ school")
 
@@ -102,7 +102,7 @@ async def test_names_of_tiers_and_settings_stay_text():
     ]
     run = run_of(1, **QUICK, **settings(setting, "b"), tiers=ladder, control__strategy="tiers")
     async with using(run) as user:
-        await user.sees(f"start in {tier}", f"{tier}┤", f"{setting} 10%")
+        await user.sees(f"start in {tier}", f"{tier}┤", f"{setting} -90%")
         await user.press("v", "v")
         await user.sees(f"━━ {setting}")
         await user.click_on("calendar")

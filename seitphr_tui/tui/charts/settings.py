@@ -13,8 +13,8 @@ from seitphr_tui.runs.decision import Decision
 from seitphr_tui.tui.charts.snapshot import Snapshot, TitledChart, as_steps
 from seitphr_tui.tui.widgets import fitted
 
-GLANCE_WIDTH = 25
-_PERCENT_WIDTH, _LONGEST_NAME = 5, 10
+GLANCE_WIDTH = 26
+_PERCENT_WIDTH, _LONGEST_NAME = 6, 10
 
 
 def has_settings(snap: Snapshot) -> bool:
@@ -49,12 +49,12 @@ def settings_chart(snap: Snapshot) -> TitledChart:
 
 
 def draw_glance(snap: Snapshot, width: int, height: int) -> Text:
-    """A bar for each setting; in two columns and with no bars if the lines are too few."""
+    """The cut in each setting, with a bar; in two columns and with none if lines are few."""
     names, colours = _names(snap), snap.colours
     week = snap.preview or snap.decision or snap.first_plan
     levels = np.ones(len(names)) if week is None else _levels(week, len(names))[0]
     across = 1 if len(names) <= height else 2
-    room = (width + 1) // across - 1 - _PERCENT_WIDTH
+    room = (width + 2) // across - 2 - _PERCENT_WIDTH
     margin = min(max(map(cell_len, names)), _LONGEST_NAME, room)
     bar = room - margin - 1 if across == 1 else 0
     entries = []
@@ -63,10 +63,11 @@ def draw_glance(snap: Snapshot, width: int, height: int) -> Text:
         if math.isnan(level):
             entries.append(entry.append("?".rjust(_PERCENT_WIDTH)))
             continue
-        entry.append(f"{level:.0%}".rjust(_PERCENT_WIDTH), colours.text)
+        cut = f"{1 - level:.0%}"
+        entry.append((cut if cut == "0%" else f"-{cut}").rjust(_PERCENT_WIDTH), colours.text)
         if bar > 0:
-            kept = round(level * bar)
-            entry.append(" " + "━" * kept, colours.past).append("·" * (bar - kept), colours.ghost)
+            long = round((1 - level) * bar)
+            entry.append(" " + "━" * long, colours.plan).append("·" * (bar - long), colours.ghost)
         entries.append(entry)
-    lines = [Text(" ").join(entries[at : at + across]) for at in range(0, len(names), across)]
+    lines = [Text("  ").join(entries[at : at + across]) for at in range(0, len(names), across)]
     return Text("\n").join(lines[:height])

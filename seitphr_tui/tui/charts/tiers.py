@@ -102,7 +102,8 @@ def draw_bands(snap: Snapshot, width: int, height: int) -> Text:
         lines.append(Text.assemble(name, ("┤", colours.muted), *_merged(cells)))
     gap = Text(" " * margin + "│" + " " * now + "┊", colours.muted)
     step = min((height - 2) // max(len(rows) - 1, 1), _MOST_LINES_APART)
-    placed = {step * number: line for number, line in enumerate(reversed(lines))}
+    lowest = (height - 2 - step * (len(rows) - 1)) // 2
+    placed = {lowest + step * number: line for number, line in enumerate(reversed(lines))}
     spaced = [placed.get(above_axis, gap) for above_axis in reversed(range(height - 1))]
     return Text("\n").join([*spaced, _axis(snap, margin + 1, columns)])
 

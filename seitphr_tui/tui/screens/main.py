@@ -134,9 +134,9 @@ class MainScreen(ViewerScreen):
             await self.run_action(outcome)
 
     async def action_new(self) -> None:
-        from seitphr_tui.tui.forms.preset_picker import PresetPicker
+        from seitphr_tui.tui.forms.new_run import NewRunForm
 
-        await self._open(PresetPicker(self.state.scenario), self._on_dialog_closed)
+        await self._open(NewRunForm(self.state.scenario), self._on_dialog_closed)
 
     def action_restart(self) -> None:
         self._restart(self.session.run.scenario)

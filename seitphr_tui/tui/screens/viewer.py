@@ -118,7 +118,6 @@ class ViewerScreen(Screen[None]):
         yield Static(id="too-small")
 
     def on_mount(self) -> None:
-        self.query_one("#matrix").border_title = "Contacts kept"
         self.query_one(WeekTable).border_title = "Decisions"
         for label in self.query(Static):
             label.auto_links = False

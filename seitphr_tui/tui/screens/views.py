@@ -23,7 +23,7 @@ _Maker = Callable[[Snapshot], TitledChart | TitledText]
 _EXPENDABLE = ("so far", "herd immunity", "95%", "true", "plan", "pinned", "cap")
 _LAYOUTS = {1: "-one-chart", 2: "-two-charts", 4: "-four-charts"}
 _SHARE_OF_WIDTH = {1: 1.0, 2: 0.45, 4: 0.5}  # of a chart, by their number, as in the stylesheet
-_HEADLINE_LINES, _VERDICT_LINES, _OPENING_LINES = 3, 2, 6
+_HEADLINE_LINES, _CAPTION_LINES, _OPENING_LINES = 3, 5, 7
 _BORDER_CELLS = 6  # corners and padding around a title
 
 
@@ -89,14 +89,16 @@ def update_screen(screen: "ViewerScreen", snap: Snapshot) -> None:
     width = screen.size.width - 2
     notes_shown = wide and tall and not screen.has_class(_LAYOUTS[1])
     # Before week 1 the table is empty, and its room goes to what should be known first.
-    verdict_lines = _VERDICT_LINES if snap.week or notes_shown else _OPENING_LINES
-    for name, text, most in (
-        ("#headline", captions.headline(snap, width), _HEADLINE_LINES),
-        ("#verdict", captions.verdict(snap, not notes_shown), verdict_lines),
+    room = _CAPTION_LINES if snap.week else _OPENING_LINES
+    for name, text in (
+        ("#headline", captions.headline(snap, width)),
+        ("#verdict", captions.verdict(snap, not notes_shown)),
     ):
         label = screen.query_one(name, Static)
         # Not `height: auto`, which keeps its first value when the first update comes this early.
-        label.styles.height = min(len(text.wrap(screen.app.console, max(width, 1))), most)
+        lines = len(text.wrap(screen.app.console, max(width, 1)))
+        label.styles.height = lines = min(lines, _HEADLINE_LINES if name == "#headline" else room)
+        room -= lines
         set_text(label, text)
     if wide and tall:
         set_text(screen.query_one("#notes", Static), captions.notes(snap))
@@ -108,8 +110,9 @@ def update_screen(screen: "ViewerScreen", snap: Snapshot) -> None:
     small.display = _CONTACTS in views and screen.view != _CONTACTS
     if small.display:
         width, glance = matrix.glance_width(snap.run.scenario.population.groups), matrix.draw_glance
-        if settings.has_settings(snap):
+        if by_setting := settings.has_settings(snap):
             width, glance = settings.GLANCE_WIDTH, settings.draw_glance
+        small.set_titles(Text("Contacts cut" if by_setting else "Contacts kept"), Text())
         small.styles.width = width + (4 if tall else 2)
         small.show(partial(glance, snap), resizing=True)
 
