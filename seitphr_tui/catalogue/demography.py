@@ -1,7 +1,7 @@
 """People and their life expectancy by year of age, with which figures by age are averaged."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -41,12 +41,12 @@ def spread(starts: Sequence[int], counts: Sequence[float], last_like: Sequence[f
     people: list[float] = []
     for (low, high), count in zip(pairwise(starts), counts, strict=False):
         people += [count / (high - low)] * (high - low)
-    oldest = last_like[starts[-1] :]
+    oldest = [share + _TRACE for share in last_like[starts[-1] :]]
     scale = counts[-1] / sum(oldest)
     return (*people, *(scale * share for share in oldest))
 
 
-def rounded(values: Sequence[float], figures: int = 8) -> Vector:
+def rounded(values: Iterable[float], figures: int = 8) -> Vector:
     """By default to more figures than any survey holds, yet few enough to read."""
     return tuple(float(f"{value:.{figures}g}") for value in values)
 

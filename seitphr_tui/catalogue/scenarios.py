@@ -1,10 +1,8 @@
 """The scenario of a country and a pathogen, with the assumptions that planning needs."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
-
-import msgspec
 
 from seitphr_tui.catalogue.countries import GROUPS, PAIRS, Country, find_country
 from seitphr_tui.catalogue.demography import Vector, rounded
@@ -61,26 +59,20 @@ def load_country(
 
 
 def named_layer(country: str, pathogen: str | os.PathLike[str] | None) -> Layer:
+    source = DEFAULT_PATHOGEN if pathogen is None else pathogen
+    return country_layer(find_country(country), load_pathogen(source))
+
+
+def country_layer(country: Country, pathogen: Pathogen) -> Layer:
     """Every key of the scenario, but for the ICU beds of a country that has no count."""
-    found = find_country(country)
-    return found.name, _keys(
-        found, load_pathogen(DEFAULT_PATHOGEN if pathogen is None else pathogen)
-    )
-
-
-def _keys(country: Country, pathogen: Pathogen) -> dict[str, Any]:
     shares, disease = rounded(country.shares, 6), pathogen.disease(country.demography, GROUPS)
-    settings = {name: _unscaled_beta(pairs, shares) for name, pairs in country.contacts.items()}
-    scale = pathogen.r0 / _r0(disease, settings, shares)
+    rates = {name: _unscaled_beta(pairs, shares) for name, pairs in country.contacts.items()}
     keys = {
         "name": f"{country.name}, {pathogen.name}",
         "population.size": country.size,
         "population.groups": band_names(GROUPS),
         "population.shares": shares,
-        "transmission.settings": {
-            name: [rounded([scale * rate for rate in row]) for row in matrix]
-            for name, matrix in settings.items()
-        },
+        **transmission_keys(rates, disease, shares, pathogen.r0),
         **disease,
         "capacity.icu_beds": country.icu_beds,
         "capacity.estimated_icu_beds": country.icu_beds if country.beds_are_rough else None,
@@ -88,7 +80,7 @@ def _keys(country: Country, pathogen: Pathogen) -> dict[str, Any]:
         **_PLANNING,
         "tiers": [{"name": tier.name, "contacts": tier.contacts} for tier in usual_ladder(True)],
     }
-    return {key: value for key, value in keys.items() if value is not None}
+    return country.name, {key: value for key, value in keys.items() if value is not None}
 
 
 def _unscaled_beta(contacts: Vector, shares: Vector) -> Matrix:
@@ -97,12 +89,17 @@ def _unscaled_beta(contacts: Vector, shares: Vector) -> Matrix:
     return tuple(tuple(rates[min(i, j), max(i, j)] for j in groups) for i in groups)
 
 
-def _r0(disease: Mapping[str, Any], settings: Mapping[str, Matrix], shares: Vector) -> float:
+def transmission_keys(
+    rates: Mapping[str, Any], disease: Mapping[str, Any], shares: Iterable[float], r0: float
+) -> dict[str, Any]:
+    """A matrix for each setting, scaled to `r0`. One matrix with an empty name is all of β."""
     # Imported here to keep NumPy out of the app's first frame.
+    import numpy as np
+
     from seitphr_tui.scenario.reproduction import basic_reproduction_number
 
-    beta = [
-        list(map(sum, zip(*rows, strict=True))) for rows in zip(*settings.values(), strict=True)
-    ]
     fields = {key.removeprefix("disease."): value for key, value in disease.items()}
-    return basic_reproduction_number(msgspec.convert(fields, Disease), beta, shares)
+    beta = np.sum(list(rates.values()), axis=0)
+    scale = r0 / basic_reproduction_number(Disease(**fields), beta, list(shares))
+    scaled = {name: list(map(rounded, scale * np.array(part))) for name, part in rates.items()}
+    return {"transmission.beta": scaled[""]} if "" in scaled else {"transmission.settings": scaled}

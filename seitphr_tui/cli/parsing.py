@@ -67,6 +67,10 @@ def add_scenario_options(parser: Parser) -> None:
     )
     for name, (metavar, text) in _CONTROL_FLAGS.items():
         group.add_argument(f"--{name}", metavar=metavar, help=text)
+    add_set_option(group)
+
+
+def add_set_option(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--set",
         metavar="KEY=VALUE",
@@ -91,12 +95,15 @@ def split_assignment(flag: str, typed: str, example: str) -> tuple[str, str]:
     return key.strip(), value
 
 
+def assignments_from(args: Arguments) -> dict[str, Any]:
+    """The scenario keys that --set replaces."""
+    pairs = (split_assignment("--set", typed, "capacity.icu_beds=8000") for typed in args.set)
+    return {key: parse_value(key, value) for key, value in pairs}
+
+
 def overrides_from(args: Arguments) -> dict[str, Any]:
-    """The scenario keys that the flags replace."""
-    overrides = {}
-    for typed in args.set:
-        key, value = split_assignment("--set", typed, "capacity.icu_beds=8000")
-        overrides[key] = parse_value(key, value)
+    """The scenario keys that --set and its short forms replace."""
+    overrides = assignments_from(args)
     for name in _CONTROL_FLAGS:
         if (typed := getattr(args, name)) is not None:
             key = f"control.{name}"

@@ -52,11 +52,11 @@ def checked(flag: str, typed: str, parse: Callable[[Any], Any]) -> Any:
 def claim_scenario_file(args: Arguments, *tables: Path) -> None:
     """Stop early if --out cannot be written. Not even --force replaces a table being read."""
     if any(os.path.realpath(table) == os.path.realpath(args.out) for table in tables):
-        raise InputError(f"--out {args.out} is a table that this command reads. Name a new file.")
+        raise InputError(f"--out {args.out} is a file that this command reads. Name a new file.")
     claim_file(args.out, args.force)
 
 
-def print_understood(path: Path, notes: Iterable[str]) -> None:
+def print_understood(path: Path | str, notes: Iterable[str]) -> None:
     out = output.console()
     out.print(str(path), style="bold", soft_wrap=True)
     for note in notes:

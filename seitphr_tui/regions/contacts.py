@@ -8,6 +8,7 @@ import numpy as np
 
 from seitphr_tui.errors import quoted
 from seitphr_tui.model.parameters import Array
+from seitphr_tui.scenario.ladder import USUAL_SETTINGS
 from seitphr_tui.tables import ages
 from seitphr_tui.tables.cells import Kind, is_missing, is_total, kind_of, plain
 from seitphr_tui.tables.selection import require_one_row_each
@@ -45,6 +46,27 @@ def contacts_in(table: Table, transpose: bool) -> ContactMatrix:
     if transpose:
         matrix, sides = matrix.T, sides[::-1]
     return ContactMatrix(matrix, starts, f"{sides[0]} = participant, {sides[1]} = contact")
+
+
+def split_by_setting(table: Table) -> dict[str, Table]:
+    """The rows of each setting, if a column names several. Those of their total are left out."""
+    for at in table.holding(Kind.TEXT):
+        names = [name for name in table.levels(at) if not is_total(name)]
+        usual = set(USUAL_SETTINGS).intersection(map(plain, names))
+        if len(names) > 1 and (at in table.named("settings?") or len(usual) > 1):
+            if "" in names:
+                raise table.bad_cell(at, "", "names no setting. Fill it in.")
+            if totals := [name for name in table.levels(at) if is_total(name)]:
+                table.notes.append(f"Left out {listed(totals)}: the total of the settings.")
+            rows = {name: [row for row in table.rows if row.cells[at] == name] for name in names}
+            chosen = table.chosen | {at}
+            return {
+                plain(name) if plain(name) in usual else name: replace(
+                    table, rows=own, chosen=chosen
+                )
+                for name, own in rows.items()
+            }
+    return {}
 
 
 def _band(label: str) -> ages.AgeBand | None:

@@ -1,23 +1,35 @@
-"""From a survey to a scenario: β, the groups' shares and π. See docs/regions.md."""
+"""From a survey to a scenario: β, the groups' shares and the disease. See docs/regions.md."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-import msgspec
 import numpy as np
 
+from seitphr_tui.catalogue.countries import BANDS, Country, mean_demography
+from seitphr_tui.catalogue.demography import Demography, by_age, rounded, spread
+from seitphr_tui.catalogue.pathogen import Pathogen
+from seitphr_tui.catalogue.scenarios import transmission_keys
 from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array
 from seitphr_tui.regions.survey import Survey
 from seitphr_tui.scenario.building import changed
+from seitphr_tui.scenario.keys import flatten
 from seitphr_tui.scenario.limits import MAX_GROUPS, MIN_SHARE
 from seitphr_tui.scenario.loading import load_scenario
-from seitphr_tui.scenario.reproduction import basic_reproduction_number
+from seitphr_tui.scenario.reproduction import COURSES
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.tables import ages
 
 PAPER_GROUPS = (0, 15, 60)
-_COURSES = ("pi_s", "pi_m", "pi_a")
+PAPER_R0 = 2.5
+# The paper counts no deaths. These are per infection with COVID-19 in each of BANDS, computed from
+# the default probabilities of the R package squire (MRC Centre for Global Infectious Disease
+# Analysis).
+_COVID_FATALITY = (
+    *(4.32e-05, 6.766e-05, 0.000106, 0.000166, 0.0002599, 0.000407, 0.0006375, 0.0009984, 0.001564),
+    *(0.002449, 0.003835, 0.006006, 0.009406, 0.01473, 0.02307, 0.03613, 0.08819),
+)
 
 
 @dataclass(frozen=True)
@@ -30,10 +42,12 @@ class RegionSettings:
     r0: float
     icu_beds: float
     tests_per_week: float
+    pathogen: Pathogen | None = None  # with none, the disease is the paper's
+    country: Country | None = None  # for its life expectancy; with none, the catalogue's mean
 
 
 def build_region(survey: Survey, given: RegionSettings) -> Scenario:
-    """The paper's disease in this population, with its start scaled to the size."""
+    """The disease in this population, with the paper's start scaled to the size."""
     if len(given.groups) > MAX_GROUPS:
         raise InputError(
             f"--groups gives {len(given.groups)} groups, past the limit of {MAX_GROUPS}. Use fewer."
@@ -47,23 +61,25 @@ def build_region(survey: Survey, given: RegionSettings) -> Scenario:
             f"The group {names[shares.argmin()]} has next to nobody in it. Merge it with another "
             "in --groups."
         )
-    severity = _overlap(survey, given.groups, PAPER_GROUPS) / people[:, None]
-    courses = {name: _rounded(severity @ getattr(paper.disease, name)) for name in _COURSES}
-
-    beta = contacts_between(survey, survey.contacts, given.groups) / np.outer(people, people)
-    unscaled = basic_reproduction_number(
-        msgspec.structs.replace(paper.disease, **courses), beta, shares
-    )
-    if not unscaled > 0:
+    demography = _demography(survey, given.country)
+    if given.pathogen:
+        disease = given.pathogen.disease(demography, given.groups)
+    else:
+        disease = _papers_disease(paper, demography, given.groups)
+    rates = {
+        setting: contacts_between(survey, contacts, given.groups) / np.outer(people, people)
+        for setting, contacts in (survey.settings or {"": survey.contacts}).items()
+    }
+    if not any(matrix.any() for matrix in rates.values()):
         raise InputError("Only bands with nobody in them have contacts. Check both tables.")
     scale = given.size / paper.population.size
     values = {
         "name": given.name,
         "population.size": given.size,
         "population.groups": names,
-        "population.shares": _rounded(shares),
-        "transmission.beta": [_rounded(row) for row in (beta + beta.T) / 2 * given.r0 / unscaled],
-        **{f"disease.{name}": course for name, course in courses.items()},
+        "population.shares": rounded(shares),
+        **transmission_keys(rates, disease, shares, given.r0),
+        **disease,
         "capacity.icu_beds": given.icu_beds,
         "capacity.tests_per_week": given.tests_per_week,
         "initial.exposed": float(f"{scale * (paper.initial.exposed or 0):.6g}"),
@@ -73,12 +89,30 @@ def build_region(survey: Survey, given: RegionSettings) -> Scenario:
     return changed(paper, values)
 
 
+def _demography(survey: Survey, country: Country | None) -> Demography:
+    """The table's people. A last band such as 65+ is spread over its ages as the country's are."""
+    usual = country.demography if country else mean_demography()
+    starts, counts = survey.census_starts, survey.census.counts
+    if survey.census.end < ages.OLDEST:
+        starts, counts = [*starts, survey.census.end], [*counts, 0]
+    return replace(usual, people=spread(starts, counts, usual.people))
+
+
+def _papers_disease(
+    paper: Scenario, demography: Demography, groups: Sequence[int]
+) -> dict[str, Any]:
+    keys = flatten({"disease": paper.as_tables()["disease"]})
+    for key in (f"disease.{course}" for course in COURSES):
+        keys[key] = rounded(demography.group_means(groups, by_age(PAPER_GROUPS, keys[key])))
+    return keys | demography.mortality(groups, by_age(BANDS, _COVID_FATALITY))
+
+
 def contacts_between(survey: Survey, contacts: Array, groups: Sequence[int]) -> Array:
     """All the daily contacts between each two groups, as the mean of both sides' counts."""
     of_bands = _overlap(survey, groups, survey.starts)
     split = of_bands / np.maximum(of_bands.sum(axis=0), 1e-300)
-    totals = _contact_totals(survey, contacts)
-    return np.asarray(split @ ((totals + totals.T) / 2) @ split.T)
+    totals = split @ _contact_totals(survey, contacts) @ split.T
+    return np.asarray((totals + totals.T) / 2)
 
 
 def reciprocity_gap(survey: Survey, transposed: bool = False) -> float:
@@ -98,8 +132,3 @@ def _overlap(survey: Survey, rows: Sequence[int], columns: Sequence[int]) -> Arr
     at = tuple(np.searchsorted(starts, finest, side="right") - 1 for starts in (rows, columns))
     np.add.at(both, at, survey.people(finest))
     return both
-
-
-def _rounded(values: Array) -> tuple[float, ...]:
-    """To eight figures: more than any survey holds, and short enough to read."""
-    return tuple(float(f"{value:.8g}") for value in values)

@@ -1,17 +1,17 @@
 """A contact matrix and a population table, read and made to agree on ages and on size."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from seitphr_tui.errors import InputError
+from seitphr_tui.errors import InputError, quoted
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.regions.contacts import ContactMatrix, contacts_in
+from seitphr_tui.regions.contacts import ContactMatrix, contacts_in, split_by_setting
 from seitphr_tui.regions.population import Census, census_in
-from seitphr_tui.scenario.limits import MAX_POPULATION, MIN_POPULATION
+from seitphr_tui.scenario.limits import MAX_POPULATION, MAX_SETTINGS, MIN_POPULATION
 from seitphr_tui.tables import ages
 from seitphr_tui.tables.reader import read_table
 from seitphr_tui.tables.selection import select_region, select_where
@@ -30,6 +30,7 @@ class Survey:
     contact_notes: list[str]
     population_notes: list[str]
     population_source: str
+    settings: dict[str, Array] = field(default_factory=dict)  # the parts of `contacts`, if known
 
     def people(self, starts: Sequence[int]) -> Array:
         """The table's counts between these ages; the last band takes everyone older.
@@ -50,20 +51,60 @@ class Survey:
 
 
 def read_survey(
-    contacts_path: Path,
+    contacts: Path | Mapping[str, Path],
     population_path: Path,
     reading: ReadOptions,
     bands: str | None = None,
     columns: Sequence[str] = (),
     transpose: bool = False,
 ) -> Survey:
-    """`bands` is as typed after --bands, and `columns` name the population's counts."""
+    """`contacts` is one file, or a file for each setting.
+
+    `bands` is as typed after --bands, and `columns` name the population's counts.
+    """
+    paths = {"": contacts} if isinstance(contacts, Path) else contacts
+    _check_count(len(paths))
     tables = select_where(
-        read_table(contacts_path, reading.of("contacts", "population")),
+        *(read_table(path, reading.of("contacts", "population")) for path in paths.values()),
         read_table(population_path, reading.of("population", "contacts"), "population"),
     )
-    contact_table, population_table = map(select_region, tables)
-    return survey_in(contact_table, population_table, bands, columns, transpose)
+    *matrices, people = map(select_region, tables)
+    by_setting = dict(zip(paths, matrices, strict=True))
+    if "" in by_setting and not (by_setting := split_by_setting(matrices[0])):
+        return survey_in(matrices[0], people, bands, columns, transpose)
+    _check_count(len(by_setting))
+    return _joined(
+        {
+            name: survey_in(
+                table, replace(people, notes=[*people.notes]), bands, columns, transpose
+            )
+            for name, table in by_setting.items()
+        }
+    )
+
+
+def _check_count(settings: int) -> None:
+    if settings > MAX_SETTINGS:
+        raise InputError(
+            f"--contacts gives {settings} settings, past the limit of {MAX_SETTINGS}. Merge some."
+        )
+
+
+def _joined(surveys: Mapping[str, Survey]) -> Survey:
+    """The survey of all settings together, which keeps each one's matrix."""
+    (first_name, first), *others = surveys.items()
+    for name, other in others:
+        if other.starts != first.starts:
+            raise InputError(
+                f"The contacts of {quoted(name)} have {ages.bands_text(other.starts)}, but those "
+                f"of {quoted(first_name)} have {ages.bands_text(first.starts)}. Give every setting "
+                "the same bands."
+            )
+    settings = {name: survey.contacts for name, survey in surveys.items()}
+    notes = list(dict.fromkeys(note for one in surveys.values() for note in one.contact_notes))
+    notes.append(f"A matrix for each setting: {', '.join(map(quoted, settings))}.")
+    contacts = np.sum(list(settings.values()), axis=0)
+    return replace(first, contacts=contacts, contact_notes=notes, settings=settings)
 
 
 def survey_in(

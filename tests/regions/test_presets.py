@@ -28,6 +28,9 @@ def test_a_preset_keeps_its_stated_assumptions(name):
     assert scenario.initial.exposed / people.size == pytest.approx(1672 / 83e6, rel=1e-5)
     r0 = basic_reproduction_number(scenario.disease, scenario.transmission.beta, people.shares)
     assert r0 == pytest.approx(2.5, rel=1e-6)
+    fatality, years = scenario.disease.fatality, scenario.disease.years_lost
+    assert fatality[0] < 1e-4 < 0.02 < fatality[-1] < 0.09
+    assert years[0] > 60 > 15 > years[-1] > 5
 
 
 @pytest.mark.parametrize("name", PUBLISHED)

@@ -1,5 +1,6 @@
 """The conversion, against the same sums done a year of age at a time."""
 
+import msgspec
 import numpy as np
 import pytest
 from hypothesis import given
@@ -50,7 +51,8 @@ def test_beta_and_severity(survey, germany, boundaries, r0):
 
 def test_the_papers_groups_keep_its_disease(survey, germany):
     scenario = build_region(survey, RegionSettings("Utopia", [0, 15, 60], 1e6, 2.5, 50, 9e3))
-    assert scenario.disease == germany.disease
+    deaths = {name: getattr(germany.disease, name) for name in ("fatality", "years_lost")}
+    assert msgspec.structs.replace(scenario.disease, **deaths) == germany.disease
 
 
 def test_reciprocity(tmp_path):
