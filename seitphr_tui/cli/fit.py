@@ -21,6 +21,7 @@ from seitphr_tui.cli.parsing import (
 from seitphr_tui.cli.status import DONE
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.regions.icu_series import read_series
+from seitphr_tui.regions.past_vaccination import blended
 from seitphr_tui.report.wording.words import count, rough_count
 from seitphr_tui.scenario.caveats import caveats
 from seitphr_tui.scenario.schema import Scenario
@@ -36,6 +37,7 @@ examples:
   seitphr-tui fit --preset germany --icu register.csv --until 2020-10-20 --out today.toml
   seitphr-tui fit --scenario region.toml --icu icu.csv --column patients \\
       --where country=France --out today.toml
+  seitphr-tui fit --country italy --icu icu.csv --set vaccine.coverage=0.5 --out today.toml
   seitphr-tui --scenario today.toml
 """
 
@@ -73,7 +75,7 @@ def run(args: Arguments) -> int:
         from seitphr_tui.regions.fitted_scenario import LIMITS, UNNAMED, fit_scenario
 
         today, fit = fit_scenario(scenario, series, until, named)
-    figures = _figures(scenario, fit)
+    figures = _figures(today, fit)
     remarks = {
         "initial": f"People on {fit.date}, by group, as fitted. {LIMITS}",
         "observed.warnings": "Shown with every plan and report made from this file.",
@@ -97,7 +99,7 @@ def run(args: Arguments) -> int:
     for text in first:
         output.console().print(text, style="bold yellow", end="\n\n")
     table_options.print_understood(args.icu, understood)
-    table_options.print_figures(f"{scenario.name} · on {fit.date}", _rows(scenario, figures))
+    table_options.print_figures(f"{scenario.name} · on {fit.date}", _rows(today, figures))
     for text in warnings:
         output.console().print(text, style="yellow")
     output.console().print(LIMITS)
@@ -106,7 +108,7 @@ def run(args: Arguments) -> int:
 
 
 def _figures(scenario: Scenario, fit: "Fit") -> dict[str, Any]:
-    model = Model.of(scenario)
+    model = blended(Model.of(scenario))
     lifted = float(model.r_ngm(fit.state, model.beta, 0 * model.shares))
     return {
         "date": fit.date,
@@ -127,7 +129,7 @@ def _figures(scenario: Scenario, fit: "Fit") -> dict[str, Any]:
 def _rows(scenario: Scenario, figures: dict[str, Any]) -> list[tuple[str, str]]:
     low, high = figures["contact_level_range"]
     immune = rough_count(figures["immune_share"] * scenario.population.size)
-    return [
+    rows = [
         (
             "ICU",
             f"{count(figures['icu_observed'])} observed, {count(figures['icu_fitted'])} fitted",
@@ -142,3 +144,7 @@ def _rows(scenario: Scenario, figures: dict[str, Any]) -> list[tuple[str, str]]:
         ("Exposed or infectious", rough_count(figures["infected"])),
         ("Already immune", f"{figures['immune_share']:.1%} ({immune})"),
     ]
+    if scenario.vaccine and (coverage := scenario.vaccine.coverage):
+        groups = zip(coverage, scenario.population.shares, strict=True)
+        rows.append(("Vaccinated", f"{sum(done * share for done, share in groups):.0%}"))
+    return rows

@@ -176,15 +176,22 @@ def initial_state(scenario: Scenario, model: Model) -> Array:
         infectious = (initial.infectious or 0.0) / model.size * model.shares / onsets.sum(axis=1)
         state[:, positions(*_ONSETS)] = infectious[:, None] * onsets
         state[:, S] = np.maximum(model.shares - state.sum(axis=1), 0.0)
-    return with_coverage(model, state)
+    return with_coverage(model, state, fitted=bool(scenario.observed.dates))
 
 
-def with_coverage(model: Model, state: Array) -> Array:
-    """A state by group, split into strata as if the vaccine's `coverage` had just been given."""
+def with_coverage(model: Model, state: Array, fitted: bool) -> Array:
+    """A state by group, split into strata as if the vaccine's `coverage` had just been given.
+
+    In a `fitted` state the vaccine is not new, so some of the exposed are vaccinated too.
+    """
     if model.vaccine is None:
         return state
     dosed, vaccinated = tagged("dosed"), np.zeros(state.shape)
-    wanted = model.shares * (model.vaccine.coverage or 0.0)
+    coverage = np.array(model.vaccine.coverage or 0.0)
+    if fitted:
+        at_risk = coverage * (1 - model.vaccine.efficacy_infection)
+        vaccinated[:, E] = state[:, E] * at_risk / (1 - coverage + at_risk)
+    wanted = model.shares * coverage - vaccinated[:, E]
     share = np.minimum(wanted / np.maximum(state[:, dosed].sum(axis=1), 1e-300), 1)
     vaccinated[:, dosed] = share[:, None] * state[:, dosed]
     return np.vstack([state - vaccinated, vaccinated])

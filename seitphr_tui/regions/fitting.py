@@ -4,8 +4,10 @@ A window of weeks slides along the series, each starting from the state that the
 the work grows with the series' length, and an early error cannot pile up for years.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
+from itertools import groupby
 
 import numpy as np
 
@@ -14,7 +16,9 @@ from seitphr_tui.errors import InputError
 from seitphr_tui.model.parameters import Array, Indices, Model
 from seitphr_tui.model.simulation import simulate_weeks
 from seitphr_tui.regions.icu_series import IcuSeries
+from seitphr_tui.regions.past_vaccination import blended, share_reached
 from seitphr_tui.runs.threads import one_blas_thread
+from seitphr_tui.scenario.reproduction import PARAMETERS
 from seitphr_tui.structure import COMPARTMENTS, DAYS_PER_WEEK, E, H, S, positions, tagged
 
 LEAST_VALUES, LEAST_DAYS = 4, 10
@@ -65,19 +69,21 @@ def fit_series(model: Model, series: IcuSeries) -> Fit:
     weeks = -(-int(ago[0]) // DAYS_PER_WEEK)
     days, observed = DAYS_PER_WEEK * weeks - ago, np.array(series.icu)
     fitted = np.empty(len(observed))
-    state, first = _first_state(model, observed[0]), 0
+    models = _weekly_models(model, series.dates[-1], weeks)
+    state, first = _first_state(models[0], observed[0]), 0
     with one_blas_thread():
         while True:
             last = min(first + _WINDOW_WEEKS, weeks)
             inside = (days >= DAYS_PER_WEEK * first) & (days <= DAYS_PER_WEEK * last)
-            window = _Window(model, state, last - first, days[inside] - DAYS_PER_WEEK * first)
+            window = _Window(models[first:last], state, days[inside] - DAYS_PER_WEEK * first)
             posterior = window.fit(observed[inside], is_first=first == 0, is_last=last == weeks)
             states = window.states(posterior.mean)
             fitted[inside] = model.icu(states[window.days])
             if last == weeks:
                 break
             stride = min(_STRIDE_WEEKS, weeks - last)
-            state, first = _kept_alive(model, states[DAYS_PER_WEEK * stride]), first + stride
+            first += stride
+            state = _kept_alive(models[first], states[DAYS_PER_WEEK * stride])
     level, spread = posterior.mean[-1], 1.645 * np.linalg.norm(posterior.root[-1])
     low, middle, high = _contact_levels(level + np.array([-spread, 0, spread])).tolist()
     return Fit(series, np.maximum(states[-1], 0), fitted, middle, (low, high))
@@ -85,7 +91,18 @@ def fit_series(model: Model, series: IcuSeries) -> Fit:
 
 def forecast(model: Model, fit: Fit, weeks: int) -> Array:
     """ICU occupancy on each day from the fit's last, if the contact level stays as it is."""
-    return model.icu(_simulate(model, fit.state, np.full(weeks, fit.contact_level)))
+    levels = np.full(weeks, fit.contact_level)
+    return model.icu(_simulate([blended(model)] * weeks, fit.state, levels))
+
+
+def _weekly_models(model: Model, last_day: date, weeks: int) -> list[Model]:
+    """Weeks with the same vaccine coverage share one model."""
+    if not (model.vaccine and model.vaccine.coverage):
+        return [blended(model)] * weeks
+    ends = (last_day - timedelta(weeks=ago) for ago in reversed(range(weeks)))
+    reached = [share_reached(day, last_day) for day in ends]
+    models = {share: blended(model, share) for share in set(reached)}
+    return [models[share] for share in reached]
 
 
 class _Window:
@@ -95,13 +112,14 @@ class _Window:
     last week's that lasts.
     """
 
-    def __init__(self, model: Model, start: Array, weeks: int, days: Indices) -> None:
-        self.model, self.start, self.weeks, self.days = model, start, weeks, days
+    def __init__(self, models: Sequence[Model], start: Array, days: Indices) -> None:
+        self.models, self.start, self.days = models, start, days
+        self.model, self.weeks = models[0], len(models)
 
     def states(self, parameters: Array) -> Array:
         scales = np.exp(np.clip(parameters[:_SCALES], -_MOST_LOG_SCALE, _MOST_LOG_SCALE))
         start = _scaled(self.model, self.start, scales)
-        return _simulate(self.model, start, _contact_levels(parameters[_SCALES:-1]))
+        return _simulate(self.models, start, _contact_levels(parameters[_SCALES:-1]))
 
     def predict(self, parameters: Array) -> Array:
         return np.maximum(self.model.icu(self.states(parameters)[self.days]), 0)
@@ -166,17 +184,24 @@ def _contact_levels(logs: Array) -> Array:
     return np.asarray(np.exp(np.minimum(logs, np.log(MAX_CONTACT_LEVEL) - 1e-9)))
 
 
-def _simulate(model: Model, state: Array, levels: Array) -> Array:
-    theta = np.zeros((len(levels), model.groups))
-    inputs = model.inputs(levels[:, None, None] * model.beta, theta)
-    return simulate_weeks(model, state, inputs, "rk4").states
+def _simulate(models: Sequence[Model], state: Array, levels: Array) -> Array:
+    """The state on each day, with a model and a contact level for each week."""
+    theta = np.zeros((len(levels), models[0].groups))
+    inputs = models[0].inputs(levels[:, None, None] * models[0].beta, theta)
+    parts = [state[None]]
+    for model, alike in groupby(models):
+        weeks = len(list(alike))
+        parts.append(simulate_weeks(model, parts[-1][-1], inputs[:weeks], "rk4").states[1:])
+        inputs = inputs[weeks:]
+    return np.concatenate(parts)
 
 
 def _steady_infected(model: Model, beds: float) -> Array:
     """The infected of an epidemic that holds `beds` level, spread as it spreads among groups."""
     disease = model.disease
     infectious_days = model.pi / [disease.eta_s, disease.eta_m, disease.eta_a]
-    generation = model.shares[:, None] * model.beta * infectious_days.sum(axis=1)
+    at_risk = model.shares * model.parameters[:, PARAMETERS["susceptibility"]]
+    generation = at_risk[:, None] * model.beta * infectious_days.sum(axis=1)
     values, vectors = np.linalg.eig(generation)
     flow = np.abs(vectors[:, values.real.argmax()]) + 1e-9 * model.shares
     flow *= beds * disease.sigma / (model.size * flow @ model.pi[:, 0])
@@ -224,11 +249,13 @@ def _check(model: Model, series: IcuSeries) -> None:
         )
     days = [(day - series.dates[0]).days for day in series.dates]
     admissions = model.disease.sigma * np.trapezoid(series.icu, days) + series.icu[-1]
-    possible = model.size * model.shares @ model.pi[:, 0]
+    times = 1 + span / (model.disease.immunity_days or np.inf)
+    possible = times * model.size * model.shares @ model.pi[:, 0]
+    often = "once" if times == 1 else "as often as waning allows"
     if admissions > possible:
         raise InputError(
             f"The series implies about {admissions:,.0f} ICU admissions, but this scenario gives "
-            f"only {possible:,.0f} if all its {model.size:,.0f} people are infected once. That is "
-            "too many patients for this population. Check --preset or --scenario and "
-            "--column, end it sooner with --until, or raise disease.pi_s."
+            f"only {possible:,.0f} if all its {model.size:,.0f} people are infected {often}. "
+            "That is too many patients for this population. Check --country, --preset or "
+            "--scenario and --column, end it sooner with --until, or raise disease.pi_s."
         )

@@ -1,12 +1,12 @@
 """What a reader must know about a scenario before relying on a plan made from it."""
 
-from collections.abc import Sequence
 from datetime import date
 
 from seitphr_tui.scenario.schema import Scenario
 
 _FIRST_WAVE = date(2020, 4, 1)  # by when COVID-19 had reached most countries' intensive care
 _VACCINES = date(2021, 3, 1)  # from when vaccines and variants changed its course
+_DISTANCED = 0.8  # a contact level below this would not have gone unnoticed
 _UNDER_WAY = 0.2  # of the highest value
 
 
@@ -14,7 +14,7 @@ def caveats(scenario: Scenario) -> list[str]:
     """The scenario's caveats, as whole sentences in plain text, the gravest first."""
     seen = scenario.observed
     # A scenario of an earlier release holds its series, but not the warnings.
-    found = list(seen.warnings or series_caveats(seen.dates, seen.icu, seen.contact_level))
+    found = list(seen.warnings or series_caveats(scenario))
     if (
         seen.dates
         and seen.dates[-1] == scenario.start_date
@@ -29,17 +29,11 @@ def caveats(scenario: Scenario) -> list[str]:
     return found
 
 
-def series_caveats(
-    dates: Sequence[date], icu: Sequence[float], contact_level: float | None
-) -> list[str]:
-    """Those that follow from a fitted series and its contact level alone."""
-    found = []
-    if dates and dates[-1] >= _VACCINES:
-        found.append(
-            f"The series ends on {dates[-1]}, and the fit knows no vaccines, waning or variants. "
-            "For COVID-19 at that date, the immune share leaves out most immunity and the contact "
-            "level absorbs the rest, so a plan may be far too strict."
-        )
+def series_caveats(scenario: Scenario) -> list[str]:
+    """Those that follow from a fitted scenario's series and its contact level alone."""
+    seen = scenario.observed
+    dates, icu, contact_level = seen.dates, seen.icu, seen.contact_level
+    found = _late_caveats(scenario) if dates and dates[-1] >= _VACCINES else []
     if dates and (dates[0] > _FIRST_WAVE or icu[0] > _UNDER_WAY * max(icu)):
         found.append(
             f"The series starts only on {dates[0]}. Anyone who left intensive care before then is "
@@ -49,5 +43,33 @@ def series_caveats(
         found.append(
             "The series grows faster than this β allows with no measures, so a plan will be too "
             "hopeful. Check that reporting was complete, or fit with --set transmission.r0=N."
+        )
+    return found
+
+
+def _late_caveats(scenario: Scenario) -> list[str]:
+    """Late in an epidemic, immunity that the scenario lacks is mistaken for distancing."""
+    found, level = [], scenario.observed.contact_level
+    known = {
+        ("vaccines", "vaccine.coverage"): scenario.vaccine and scenario.vaccine.coverage,
+        ("waning", "disease.immunity_days"): scenario.disease.immunity_days,
+    }
+    if unknown := dict(names for names, value in known.items() if not value):
+        found.append(
+            f"The series ends on {scenario.observed.dates[-1]}, and the fit knows no "
+            f"{', '.join(unknown)} or variants. For COVID-19 at that date, the immune share leaves "
+            "out most immunity and the contact level absorbs the rest, so a plan may be far too "
+            f"strict. Fit again with {' and '.join(unknown.values())} set."
+        )
+    if level is not None and level < _DISTANCED:
+        # Imported here to keep NumPy out of the app's first frame.
+        from seitphr_tui.scenario.reproduction import basic_reproduction_number
+
+        given = scenario.disease, scenario.transmission.beta, scenario.population.shares
+        r0 = max(level * basic_reproduction_number(*given), 0.01)
+        found.append(
+            f"The fit explains the series by contacts {1 - level:.0%} below normal, and a plan may "
+            "keep them there. If few measures were in force, the disease spreads less than the "
+            f"scenario says: fit again with --set transmission.r0={r0:.2f}."
         )
     return found

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
-from tests.regions.helpers import MATRIX, PEOPLE, STARTS, labelled, pyramid, write
+from tests.regions.helpers import BANDS, MATRIX, PEOPLE, STARTS, labelled, pyramid, write
 
 NEW = ("new", "--contacts", "c.csv", "--population", "p.csv", "--out", "region.toml")
 CAPACITY = ("--icu-beds", 900, "--tests-per-week", 100_000)
@@ -82,3 +82,54 @@ def test_nothing_is_written_over(cli, tmp_path):
     assert cli(*NEW, *CAPACITY, "--out", "p.csv", "--force").status == 2
     assert (tmp_path / "region.toml").read_text() == "mine"
     assert (tmp_path / "p.csv").read_text().startswith("Age")
+
+
+def test_a_pathogen_serves_any_groups(cli):
+    flags = "--pathogen", "influenza-1957", "--groups", "0,42,65", "--country", "japan", "--json"
+    assert cli(*NEW, *CAPACITY, *flags).json["r0"] == pytest.approx(1.8)
+    disease = st.load_scenario("region.toml").disease
+    younger, older = 0.6 * PEOPLE[8], sum(PEOPLE[9:13])  # its fatality rises at 45
+    middle = (6.69e-5 * younger + 1.6725e-3 * older) / (younger + older)
+    assert disease.fatality == pytest.approx([6.69e-5, middle, 0.01338], rel=1e-3)
+    assert disease.years_lost[0] == pytest.approx(84.4 - 20, abs=1.5)
+
+
+def test_deaths_are_counted_though_the_table_ends_at_65(cli, tmp_path):
+    write(tmp_path / "p.csv", zip(BANDS, [4e5, 4e5, 9e5, 12e5, 6e5], strict=True))
+    cli(*NEW, *CAPACITY, "--groups", "0,65")
+    young, old = st.load_scenario("region.toml").disease.fatality
+    assert young < 0.005 < 0.025 < old < 0.05  # the source has 1.5% at 65-69, and 8.8% from 80
+
+
+@pytest.mark.parametrize("one_file", [False, True])
+def test_a_matrix_per_setting(cli, tmp_path, one_file):
+    cli(*NEW, *CAPACITY)
+    whole = st.load_scenario("region.toml").transmission.beta
+    home = np.diag(np.diag(MATRIX))
+    parts = {"Home": labelled(home), "Work": labelled(MATRIX - home), "All": labelled()}
+    rows = [[name, *row] for name, table in parts.items() for row in table[1:]]
+    flags = ["--contacts", write(tmp_path / "s.csv", [["place", "age", *BANDS], *rows])]
+    if not one_file:
+        files = [write(tmp_path / f"{name}.csv", table) for name, table in parts.items()]
+        flags = ["--contacts", f"home={files[0]}", "--contacts", "work=Work.csv"]
+    assert cli("new", *flags, *NEW[3:], *CAPACITY, "--force").status == 0
+    transmission = st.load_scenario("region.toml").transmission
+    assert list(transmission.settings) == ["home", "work"]
+    np.testing.assert_allclose(transmission.beta, whole, rtol=1e-7)
+    assert transmission.settings["home"][0][2] == 0 < transmission.settings["work"][0][2]
+    assert str(tmp_path) not in (tmp_path / "region.toml").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("contacts", "message"),
+    [
+        (["a=c.csv", "a=c.csv"], "twice"),
+        (["a=c.csv", "b=two.csv"], "same bands"),
+        (["=c.csv"], "SETTING=FILE"),
+        ([f"s{n}=c.csv" for n in range(9)], "limit of 8"),
+    ],
+)
+def test_bad_settings(cli, tmp_path, contacts, message):
+    write(tmp_path / "two.csv", labelled([[1, 2], [1, 1]], ["0-59", "60+"]))
+    result = cli("new", *(f"--contacts={typed}" for typed in contacts), *NEW[3:], *CAPACITY)
+    assert (result.status, message in result.err) == (2, True)

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from seitphr_tui.catalogue.countries import all_countries
-from seitphr_tui.catalogue.pathogen import pathogen_path
 from textual.events import Key
 
 import seitphr_tui as st
+from seitphr_tui.catalogue.countries import all_countries
+from seitphr_tui.catalogue.pathogen import pathogen_path
 from tests.tui.helpers import SMALL, SilentWorker, scenario, using
 
 

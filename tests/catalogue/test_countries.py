@@ -1,0 +1,142 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import seitphr_tui as st
+from scripts import build_countries
+from seitphr_tui.catalogue import countries
+from seitphr_tui.catalogue.countries import all_countries, find_country, search_countries
+from seitphr_tui.scenario.caveats import caveats
+from tests.regions.helpers import write
+
+BEDS = {"capacity.icu_beds": 300}
+
+
+def test_every_country_makes_a_scenario_with_its_pathogens_r0():
+    assert len(all_countries()) >= 140
+    for country in all_countries():
+        scenario = st.load_country(country.key, "influenza-1957", BEDS)
+        assert scenario.population.groups == ("0-19", "20-49", "50-64", "65+")
+        # Every case of this influenza is infectious for 2.5 days.
+        generation = 2.5 * np.multiply(scenario.transmission.beta, scenario.population.shares)
+        assert np.abs(np.linalg.eigvals(generation)).max() == pytest.approx(1.8, rel=1e-5)
+        assert 45 < scenario.disease.years_lost[0] < 80
+        assert 4 < scenario.disease.years_lost[-1] < 16
+
+
+def test_no_spelling_stands_for_two_countries():
+    spellings = [name for country in all_countries() for name in set(country.spellings)]
+    assert len(set(spellings)) == len(spellings)
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("KENYA", "Kenya"),
+        ("ken", "Kenya"),
+        ("NA", "Namibia"),
+        ("276", "Germany"),
+        ("united-kingdom", "United Kingdom"),
+        ("uk", "United Kingdom"),
+        ("Türkiye", "Turkey"),
+        ("sao tome & principe", "São Tomé and Príncipe"),
+        ("St. Lucia", "Saint Lucia"),
+        ("The Netherlands", "Netherlands"),
+        ("niger", "Niger"),
+    ],
+)
+def test_names_and_codes(typed, name):
+    assert find_country(typed).name == search_countries(typed)[0].name == name
+
+
+@pytest.mark.parametrize(("typed", "name"), [("kenia", "Kenya"), ("Phillipines", "Philippines")])
+def test_a_misspelt_name_gets_the_nearest(cli, typed, name):
+    result = cli("--batch", "--country", typed)
+    assert (result.status, f"nearest is {name}" in result.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (("--country", "nigeria"), "--set capacity.icu_beds="),
+        (("--country", ""), "no country"),
+        (("--pathogen", "sars-2003"), "needs --country"),
+        (("--preset", "italy", "--country", "italy"), "not allowed with"),
+        (("--country", "peru", "--pathogen", "influenza1918"), "nearest is influenza-1918"),
+        (("--country", "peru", "--resume", "run"), "only --weeks"),
+    ],
+)
+def test_bad_flags(cli, flags, message):
+    result = cli("--batch", *flags)
+    assert (result.status, message in result.err) == (2, True)
+
+
+def test_the_list_gives_what_the_scenarios_use(cli):
+    listed = {entry["key"]: entry for entry in cli("countries", "--json").json}
+    kenya = st.load_country("kenya")
+    assert listed["kenya"]["size"] == kenya.population.size == 59_606_000
+    assert listed["kenya"]["icu_beds"] == kenya.capacity.icu_beds == round(2032 * 10_000 / 23_890)
+    assert listed["france"]["icu_beds"] == st.load_scenario("france").capacity.icu_beds
+    assert listed["nigeria"]["icu_beds"] is None
+    assert "851 rough estimate" in " ".join(cli("countries", "keny").out.split())
+
+
+def test_rough_beds_are_warned_of_until_a_count_is_given(cli, tmp_path):
+    assert "rough estimate" in cli("simulate", "--country", "kenya", "--weeks", 1).out
+    assert not caveats(st.load_country("germany"))
+    assert not caveats(st.load_country("kenya", overrides={"capacity.icu_beds": 851}))
+    cli("new", "--country", "kenya", "--out", "k.toml")
+    assert caveats(st.load_scenario("k.toml"))
+    edited = (tmp_path / "k.toml").read_text("utf-8").replace("\nicu_beds = 851", "\nicu_beds = 99")
+    assert not caveats(st.load_scenario(write(tmp_path / "k.toml", edited)))
+
+
+@pytest.mark.parametrize(
+    ("flags", "overrides"),
+    [
+        (("--country", "KEN"), {}),
+        (("--country", "nigeria", "--icu-beds", 300), BEDS),
+        (("--country", "nigeria", "--set", "capacity.icu_beds=300"), BEDS),
+    ],
+)
+def test_new_writes_the_same_scenario(cli, flags, overrides):
+    assert cli("new", *flags, "--pathogen", "sars-2003", "--out", "mine.toml").status == 0
+    assert st.load_scenario("mine.toml") == st.load_country(flags[1], "sars-2003", overrides)
+
+
+@pytest.mark.parametrize("flags", [("--groups", "0,15,60"), ("--size", 1e6), ("--population", "p")])
+def test_new_does_not_pass_over_a_flag_for_tables(cli, flags):
+    result = cli("new", "--country", "kenya", *flags, "--out", "mine.toml")
+    assert (result.status, "--contacts" in result.err) == (2, True)
+
+
+def test_a_preset_does_not_load_the_catalogue():
+    code = (
+        "import sys; from seitphr_tui.cli.main import main; main(['--batch', '--weeks', 'none']); "
+        "sys.exit('seitphr_tui.catalogue' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).returncode == 0
+
+
+def test_the_script_sums_its_sources_into_groups(tmp_path):
+    """Equal bands, in which everyone meets one person of each band in every setting."""
+    bands, ages = range(0, 80, 5), [0, 1, *range(5, 105, 5)]
+    settings = ("home", "school", "work", "other")
+    places = [(name, setting) for name in ("Turkey", "Atlantis") for setting in settings]
+    contacts = [["country", "setting", "age", *bands]]
+    contacts += [[*place, age, *[1] * 16] for place in places for age in bands]
+    heading = [build_countries.UN_NAME, "Location code", build_countries.ISO3, "ISO2 Alpha-code"]
+    people = [[*heading, *(f"{age}-{age + 4}" for age in range(0, 85, 5)), "85+"]]
+    people += [["Türkiye", 792, "TUR", "TR", *[100] * 15, 50, 50, 0]]
+    life = [["country", "code", *ages], ["Turkey", 792, *(100 - age for age in ages)]]
+    beds = [["name", "ICUBeds", "srcICUBeds"], ["Turkey", 60, "Estimated based on 3% of beds"]]
+    tables = enumerate([contacts, people, life, beds])
+    [row] = build_countries.catalogue(*(write(tmp_path / f"{n}.csv", rows) for n, rows in tables))
+
+    turkey = countries._country(row)
+    assert (turkey.name, turkey.size, turkey.beds_are_rough) == ("Turkey", 1_600_000, True)
+    assert turkey.shares == pytest.approx(np.array([4, 6, 3, 3]) / 16)
+    assert turkey.contacts["work"] == (4, 6, 3, 3, 6, 3, 3, 3, 3, 3)
+    assert turkey.band_years_left == tuple(97.5 - age for age in range(0, 85, 5))
