@@ -162,15 +162,15 @@ class User:
         await self.settle()
 
     async def fill(self, name, text):
+        if sheet := self.app.screen.sheet:
+            await sheet.go_to(name)
         field = self.app.screen.query_one(f"#{name}")
         field.focus()
         field.value = text
         await self.pilot.pause(0)
 
     async def click_on(self, text):
-        # A status that comes or goes moves the views' names.
-        await self.until(lambda: self.app.screen.is_modal or "week" in self.lines[0].lower()[-20:])
-        await self.until(lambda: self.app.screen.is_modal or "· week" not in self.lines[0])
+        await self.pilot.pause()
         await self.until(lambda: any(text in line for line in self.lines))
         y, line = next((y, line) for y, line in enumerate(self.lines) if text in line)
         await self.pilot.click(offset=(line.index(text), y))

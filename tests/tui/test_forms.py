@@ -3,7 +3,6 @@
 from functools import partial
 
 from textual.events import Key
-from textual.widgets import Input
 
 import seitphr_tui as st
 from seitphr_tui.scenario.schema import Event
@@ -39,10 +38,18 @@ async def test_an_override_is_previewed_then_lived_and_marked(week_24):
 async def test_a_burst_of_keys_lands_in_the_right_field(week_24):
     async with using(week_24) as user:
         app = user.pilot.app
-        for key in ("e", "tab", "5", "0", "0"):
+        for key in ("e", "tab", "5", "0", "0", "tab", "tab", "7", "tab", "9"):
             app.post_message(Key(key, key if len(key) == 1 else None))
-        await user.sees("Assumptions from", " 500 ")
-        assert [field.value for field in app.screen.query(Input)][1] == "500"
+        await user.sees("Tests a week 500 ", "Horizon 7 ", "Look-ahead 9 ")
+        await user.click_on("Caution")
+        await user.press("4", "enter")
+        await user.leaves_the_dialog()
+        assert user.run.changes[0].values == {
+            "capacity.tests_per_week": 500,
+            "control.horizon": 7,
+            "control.lookahead": 9,
+            "control.caution": 4,
+        }
 
 
 async def test_an_override_that_breaks_a_cap_is_not_confirmed_unseen(week_24):

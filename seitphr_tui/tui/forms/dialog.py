@@ -1,32 +1,27 @@
 """What dialogs share: a titled box that esc closes, and fields checked as they are typed.
 
-The time to open a dialog goes with its number of widgets, so labels share one, and so do keys.
+The time to open a dialog goes with its number of widgets, so all its keys share one.
 """
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from typing import ClassVar, TypeVar
 
-from rich.cells import cell_len
 from rich.text import Text
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical
-from textual.content import Content
-from textual.message import Message
 from textual.screen import ModalScreen
-from textual.widget import Widget
 from textual.widgets import Input, Static
 
 from seitphr_tui.errors import InputError
+from seitphr_tui.tui.forms.fields import Choice, Sheet
 from seitphr_tui.tui.themes import colours_of
-from seitphr_tui.tui.widgets import Hint, fitted, key_hints
+from seitphr_tui.tui.widgets import Hint, key_hints
 
 Outcome = TypeVar("Outcome")
-MOVE: Hint = ("↑↓", "move", "app.focus_next")
+MOVE: Hint = ("↑↓", "move", "screen.move(1)")
 CANCEL: Hint = ("esc", "cancel", "screen.close")
-_FIELD_WIDTH, _LONGEST_OPTION = 20, 30
 
 
 class Dialog(ModalScreen[Outcome | None]):
@@ -58,61 +53,25 @@ class Dialog(ModalScreen[Outcome | None]):
             self.dismiss(outcome)
 
 
-class Choice(Static, can_focus=True):
-    """One of a few words, with as many of its neighbours on show as fit."""
-
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("right,space", "turn(1)", show=False),
-        Binding("left", "turn(-1)", show=False),
-        Binding("enter", "screen.submit", show=False),
-    ]
-
-    class Changed(Message):
-        pass
-
-    def __init__(self, name: str, options: Sequence[str], picked: int = 0) -> None:
-        super().__init__(id=name)
-        self._options, self.picked, self.auto_links = options, picked, False
-        self._labels = [f" {fitted(word, _LONGEST_OPTION)} " for word in options]
-        self.full_width = sum(map(cell_len, self._labels))
-
-    @property
-    def value(self) -> str:
-        return self._options[self.picked]
-
-    def render(self) -> Text:
-        shown = list(range(len(self._labels)))
-        room = self.size.width - (0 if self.full_width <= self.size.width else 2)
-        while shown[1:] and sum(cell_len(self._labels[number]) for number in shown) > room:
-            shown.pop(0 if self.picked - shown[0] > shown[-1] - self.picked else -1)
-        parts = [(self._labels[number], number) for number in shown]
-        parts = [("←", shown[0] - 1)] * (shown[0] > 0) + parts
-        parts += [("→", shown[-1] + 1)] * (shown[-1] + 1 < len(self._labels))
-        return Text().join(
-            Text.assemble((label, "bold reverse" if number == self.picked else "")).on(
-                click=f"pick({number})"
-            )
-            for label, number in parts
-        )
-
-    def action_turn(self, by: int) -> None:
-        self.action_pick(self.picked + by)
-
-    def action_pick(self, number: int) -> None:
-        self.picked = number % len(self._options)
-        self.refresh()
-        self.post_message(self.Changed())
-
-
 class Form(Dialog[Outcome]):
     AUTO_FOCUS = "Input"
     BINDINGS: ClassVar[list[BindingType]] = [
         # With priority, the focus has moved before the next key of a burst is handed to a field.
-        Binding("up,shift+tab", "app.focus_previous", show=False, priority=True),
-        Binding("down,tab", "app.focus_next", show=False, priority=True),
+        Binding("up,shift+tab", "move(-1)", show=False, priority=True),
+        Binding("down,tab", "move(1)", show=False, priority=True),
     ]
 
+    sheet: Sheet | None = None  # the form's fields, if they are all on one
+
+    async def action_move(self, by: int) -> None:
+        if self.sheet:
+            await self.sheet.move(by)
+        else:
+            (self.focus_next if by > 0 else self.focus_previous)()
+
     def typed(self, name: str) -> str:
+        if self.sheet:
+            return self.sheet.value(name).strip()
         field = self.query_one(f"#{name}")
         assert isinstance(field, Input | Choice)
         return field.value.strip()
@@ -148,23 +107,3 @@ class Form(Dialog[Outcome]):
 
     def on_input_submitted(self) -> None:
         self.action_submit()
-
-
-def fields(rows: Sequence[tuple[str, Widget, str]], label_width: int = 0) -> Widget:
-    """Rows of a label, a field and a hint. The fields lie on one sheet that holds all the words."""
-    margin = max(label_width, *(len(label) for label, _, _ in rows)) + 2
-    lines = []
-    for line, (label, field, hint) in enumerate(rows):
-        width = max(_FIELD_WIDTH, field.full_width if isinstance(field, Choice) else 0)
-        field.styles.offset, field.styles.width = (margin, line), width
-        lines.append(Content.assemble(label.ljust(margin + width + 2), (hint, "$muted")))
-    sheet = Static(Content("\n").join(lines), classes="sheet")
-    return Vertical(sheet, *(field for _, field, _ in rows), classes="fields")
-
-
-def entry(name: str, value: str = "", placeholder: str = "") -> Input:
-    field = Input(placeholder=placeholder, id=name, max_length=2000, validate_on=[])
-    with field.prevent(Input.Changed):  # or a form would be checked once for each of its fields
-        field.value = value
-    field.cursor_blink = False
-    return field

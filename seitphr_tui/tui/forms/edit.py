@@ -2,11 +2,9 @@
 
 from typing import Any, ClassVar
 
-from textual import events, on
+from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
-from textual.widget import Widget
 from textual.widgets import Static
 
 from seitphr_tui.errors import InputError
@@ -19,7 +17,8 @@ from seitphr_tui.scenario.strategies import STRATEGIES
 from seitphr_tui.scenario.timeline import by_week
 from seitphr_tui.tui.backend.protocol import Edit
 from seitphr_tui.tui.backend.session import Session
-from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Choice, Form, entry, fields
+from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Form
+from seitphr_tui.tui.forms.fields import Choice, Row, Sheet
 
 _WEEKS, _TESTS, _WEIGHT = "control.weeks", "capacity.tests_per_week", "control.health_weight"
 _UPTAKE, _PRIORITY = "vaccine.uptake", "vaccine.priority"
@@ -35,11 +34,11 @@ _CHOICES = {
 _FIELDS = {
     "capacity.icu_beds": ("ICU beds", "free for the epidemic"),
     _TESTS: ("Tests a week", "the test cap"),
-    _COUNTED: ("That cap counts", "all includes symptomatic cases"),
+    _COUNTED: ("That cap counts", "all: symptomatic cases too"),
     "control.horizon": ("Horizon", "weeks planned one by one"),
     "control.lookahead": ("Look-ahead", "weeks seen in all; 0 is off"),
     "control.strategy": ("Strategy", ""),
-    "control.mass_testing": ("Mass testing", "false also lifts the test cap"),
+    "control.mass_testing": ("Mass testing", "false also lifts their cap"),
     "control.contact_floor": ("Contact floor", "the least factor, or auto"),
     "control.max_change": ("Largest change", "in δ, a week; 1 is no limit"),
     _WEIGHT: ("Health weight", "a value judgement; 0 is off"),
@@ -56,7 +55,7 @@ _VACCINE_FIELDS = {
     "vaccine.efficacy_infection": ("Stops infection", "efficacy, from 0 to 1"),
     "vaccine.efficacy_severe": ("Stops ICU, death", "efficacy, once infected"),
     _UPTAKE: ("Uptake", "one share, or one a group"),
-    _PRIORITY: ("Priority", "empty: the controller chooses"),
+    _PRIORITY: ("Priority", "empty: the plan chooses"),
 }
 _EXPLANATIONS = {
     _WEIGHT: "The days of total lockdown that one day of everyone's life is worth. Science cannot "
@@ -119,37 +118,27 @@ class EditForm(Form[Edit | str]):
             _ADD_VACCINE: "none",
         }
 
-    def _rows(self, labels: dict[str, tuple[str, str]]) -> Widget:
-        def field(key: str) -> Widget:
-            if key in _CHOICES:
-                return Choice(_name(key), _CHOICES[key], _CHOICES[key].index(self._texts[key]))
-            return entry(_name(key), self._texts.get(key, ""))
-
-        rows = [(label, field(key), hint) for key, (label, hint) in labels.items()]
-        return fields(rows, label_width=16)
+    def _rows(self) -> list[Row]:
+        return [
+            Row(_name(key), label, hint, self._texts.get(key, ""), _CHOICES.get(key, ()))
+            for key, (label, hint) in self._fields.items()
+        ]
 
     def compose_body(self) -> ComposeResult:
-        yield VerticalScroll(self._rows(self._fields), id="rows", can_focus=False)
+        self.sheet = Sheet(self._rows(), max(len(label) for label, _ in _VACCINE_FIELDS.values()))
+        yield self.sheet
         yield Static(id="message")
 
     @on(Choice.Changed)
-    async def _offer_a_vaccine(self) -> None:
-        """The fields of a new vaccine are made only once it is asked for."""
-        if _ADD_VACCINE not in self._fields:
-            return
-        wanted, rows = self.typed(_name(_ADD_VACCINE)) != "none", self.query_one("#rows")
-        if wanted and not rows.children[1:]:
-            await rows.mount(self._rows(_VACCINE_FIELDS))
-            rows.scroll_end(animate=False)
-        for block in rows.children[1:]:
-            block.display = wanted
-        self._fields = {k: v for k, v in self._fields.items() if k not in _VACCINE_FIELDS}
-        self._fields |= _VACCINE_FIELDS if wanted else {}
+    def _offer_a_vaccine(self) -> None:
+        """The fields of a new vaccine are shown only while it is asked for."""
+        if self.sheet and self.focused and self.focused.id == _name(_ADD_VACCINE):
+            self._fields = {k: v for k, v in self._fields.items() if k not in _VACCINE_FIELDS}
+            self._fields |= {} if self.typed(_name(_ADD_VACCINE)) == "none" else _VACCINE_FIELDS
+            self.sheet.show(self._rows())
+            self.sheet.scroll_end(animate=False)
 
-    def on_descendant_focus(self, event: events.DescendantFocus) -> None:
-        rows = self.query_one("#rows")  # Textual does not scroll to a field placed by an offset
-        place = event.widget.region.translate(rows.scroll_offset - rows.content_region.offset)
-        rows.scroll_to_region(place, animate=False, x_axis=False)
+    def on_descendant_focus(self) -> None:
         self.check()
 
     def _read(self) -> dict[str, Any] | None:

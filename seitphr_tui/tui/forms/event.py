@@ -14,7 +14,8 @@ from seitphr_tui.scenario.schema import Event
 from seitphr_tui.tui.backend.protocol import Edit
 from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.captions import event_text
-from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Choice, Form, entry, fields
+from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Form
+from seitphr_tui.tui.forms.fields import Row, Sheet
 
 _HINTS = {
     "week": "this one or a later one",
@@ -41,15 +42,12 @@ class EventForm(Form[Edit]):
 
     def compose_body(self) -> ComposeResult:
         rows = [
-            (label, entry(name, str(self._week) if name == "week" else ""), _HINTS.get(name, ""))
+            Row(name, label, _HINTS.get(name, ""), str(self._week) if name == "week" else "")
             for name, label in self._labels.items()
         ]
-        yield fields(
-            [
-                *rows,
-                ("Announced", Choice("announced", ("no", "yes")), "no makes it a surprise"),
-            ]
-        )
+        announced = Row("announced", "Announced", "no makes it a surprise", "no", ("no", "yes"))
+        self.sheet = Sheet([*rows, announced])
+        yield self.sheet
         if self._coming:
             listed = [event_text(self._scenario, event) for event in self._coming[:_MOST_LISTED]]
             if (more := len(self._coming) - _MOST_LISTED) > 0:

@@ -51,7 +51,7 @@ PATHOGEN_HEAD = _line("", "R₀", "", "")
 
 def line_of(match: Place | Pathogen) -> str:
     if isinstance(match, Pathogen):
-        return _line(match.name, f"{match.r0:g}", "", "")
+        return _line(match.name, f"{match.r0:.2f}", "", "")
     if isinstance(match, Country):
         beds = "unknown" if match.icu_beds is None else words.count(match.icu_beds)
         return _line(

@@ -16,7 +16,8 @@ from seitphr_tui.report.wording import words
 from seitphr_tui.scenario.keys import KEYS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.tui.forms import matches
-from seitphr_tui.tui.forms.dialog import CANCEL, Form, entry, fields
+from seitphr_tui.tui.forms.dialog import CANCEL, Form
+from seitphr_tui.tui.forms.fields import Row, Sheet
 from seitphr_tui.tui.themes import colours_of
 
 _PLACE, _PATHOGEN, _BEDS = "place", "pathogen", "beds"
@@ -26,17 +27,17 @@ _LINES = 7  # of the list, under its head
 
 class NewRunForm(Form[Scenario]):
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)", show=False, priority=True),
-        Binding("down", "move(1)", show=False, priority=True),
-        Binding("pageup", f"move(-{_LINES})", show=False, priority=True),
-        Binding("pagedown", f"move({_LINES})", show=False, priority=True),
+        Binding("up", "choose(-1)", show=False, priority=True),
+        Binding("down", "choose(1)", show=False, priority=True),
+        Binding("pageup", f"choose(-{_LINES})", show=False, priority=True),
+        Binding("pagedown", f"choose({_LINES})", show=False, priority=True),
         Binding("enter", "submit", show=False, priority=True),
     ]
 
     def __init__(self, own: Scenario) -> None:
         super().__init__(
             "Start a new run",
-            ("↑↓", "choose", "screen.move(1)"),
+            ("↑↓", "choose", "screen.choose(1)"),
             ("enter", "go on", "screen.submit"),
             ("tab", "next field", "app.focus_next"),
             CANCEL,
@@ -45,11 +46,11 @@ class NewRunForm(Form[Scenario]):
         self._chosen: dict[tuple[str, str], int] = {}  # the line, by field and typed text
 
     def compose_body(self) -> ComposeResult:
-        yield fields(
+        yield Sheet(
             [
-                ("Country", entry(_PLACE), "a name, an ISO code or a preset"),
-                ("Pathogen", entry(_PATHOGEN), "a name, or the path of a file"),
-                ("ICU beds", entry(_BEDS), "free for the epidemic"),
+                Row(_PLACE, "Country", "a name, an ISO code or a preset"),
+                Row(_PATHOGEN, "Pathogen", "a name, or the path of a file"),
+                Row(_BEDS, "ICU beds", "free for the epidemic"),
             ]
         )
         yield (listed := Static(id="matches"))
@@ -70,7 +71,7 @@ class NewRunForm(Form[Scenario]):
         found, line = self._matches(field)
         return found[line] if found else None
 
-    def action_move(self, lines: int) -> None:
+    def action_choose(self, lines: int) -> None:
         if self._field != _BEDS:
             found, line = self._matches(self._field)
             self._chosen[self._field, self.typed(self._field)] = max(
@@ -94,8 +95,8 @@ class NewRunForm(Form[Scenario]):
             self.blame(_PLACE, InputError(f"{cause}. `seitphr-tui new` builds any other place"))
         elif not isinstance(place, Country):
             self.say(
-                "Type to find a country. Enter starts this scenario as it is, with its own disease "
-                "and beds. A pinned run stays, and work done by hand is saved."
+                "Type to find a country, or press enter to start this scenario as it is. A pinned "
+                "run stays, and work done by hand is saved."
             )
         elif field == _PATHOGEN and self._choice(_PATHOGEN) is None:
             self.say("No pathogen has that name. It will be read as the path of a file.")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
+from rich.cells import cell_len
 from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -23,7 +24,8 @@ from seitphr_tui.scenario.values import whole
 from seitphr_tui.tui.backend.protocol import ManualStep, Preview
 from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.forms import typed_controls
-from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Choice, Form, entry
+from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Form
+from seitphr_tui.tui.forms.fields import Choice, entry
 
 _WAYS_TO_SET_CONTACTS = {
     "tier": "a tier",
@@ -31,11 +33,11 @@ _WAYS_TO_SET_CONTACTS = {
     "factors": "factors",
     "settings": "settings",
 }
-_OTHER_LINES = 7  # the border, the hint, the message and the keys
+_EDGES = 6  # columns of border and padding, at most
+_LINES_OF_TEXT = 4  # for the hint and the message
 
 
 class OverrideForm(Form[None]):
-    AUTO_FOCUS = "Choice, Input"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+f", "fill", priority=True, show=False)]
 
     def __init__(self, session: Session, changed: Signal[None], tall: bool) -> None:
@@ -56,6 +58,7 @@ class OverrideForm(Form[None]):
         self._planned = _planned(session)
         info, own_tiers = self._scenario.control.info, self._scenario.tiers
         self._tiers = tiers_of(self._scenario) if info.in_tiers else own_tiers
+        self.AUTO_FOCUS = "#tier" if info.in_tiers else "#delta"  # type: ignore[misc]
         # The rows under δ and θ, with their labels.
         self._rows = {"factors": "or factors"}
         if info.by_setting:
@@ -81,10 +84,6 @@ class OverrideForm(Form[None]):
         yield Static(id="message")
 
     def on_mount(self) -> None:
-        rows = len(self.query(".row"))
-        self.query_one("#box").styles.height = _OTHER_LINES + (
-            2 * rows + 1 if self.has_class("-tall") else rows
-        )
         self._changed.subscribe(self, lambda _: self._show_preview())
 
     def on_descendant_focus(self, event: events.DescendantFocus) -> None:
@@ -99,7 +98,14 @@ class OverrideForm(Form[None]):
             "settings": f"The share kept in each of {', '.join(self._settings)}, from 0 to 1.",
             "doses": f"People vaccinated a day: one number each for {listed}, or 0 for none.",
         }
-        self.query_one("#hint", Static).update(hints.get(event.widget.id or "", ""))
+        label, hint = self.query_one("#hint", Static), hints.get(event.widget.id or "", "")
+        # A new layout would paint the charts beneath once more.
+        lines = 1 + (cell_len(hint) > self.app.size.width - _EDGES)
+        label.styles.height, self.query_one("#message").styles.height = (
+            lines,
+            _LINES_OF_TEXT - lines,
+        )
+        label.update(hint, layout=False)
 
     @property
     def _settings(self) -> list[str]:

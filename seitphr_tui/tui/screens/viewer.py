@@ -99,8 +99,9 @@ class ViewerScreen(Screen[None]):
     def compose(self) -> ComposeResult:
         with Horizontal(id="top"):
             yield Static(Text(self.state.scenario.name, "bold"), id="title")
+            yield Static(_COMPILING, id="activity")
             yield Static(id="tabs")
-            yield Static(_COMPILING, id="status")
+            yield Static(id="status")
         with Grid(id="charts"):
             for number, title in enumerate(_FIRST_TITLES, start=1):
                 chart = ChartPanel(f"chart-{number}", "chart")
@@ -193,6 +194,7 @@ class ViewerScreen(Screen[None]):
             update_screen(self, snap)
             self._drawn = (snap, self.marker, self.view, self.zoom, self.size, self.classes)
         (self._ticker.pause if self.session.idle else self._ticker.resume)()
+        set_text(self.query_one("#activity", Static), self._activity())
         set_text(self.query_one("#status", Static), self._status(snap))
         escape = "back" if self.zoom or self.selected else "stop" if self._visibly_busy else None
         self._show_keys(self.session.playing, escape)
@@ -207,7 +209,7 @@ class ViewerScreen(Screen[None]):
         session = self.session
         return bool(session.pending) and time.monotonic() - session.busy_since > _QUIET_SECONDS
 
-    def _status(self, snap: "Snapshot") -> Text:
+    def _activity(self) -> Text:
         session, colours, task = self.session, self.colours, ""
         if not session.ready and not session.broken:
             first_start = time.monotonic() - self.state.worker.started > _LOADING_SECONDS
@@ -219,13 +221,19 @@ class ViewerScreen(Screen[None]):
         if task:
             queue = f" (+{waiting} waiting)" if waiting > 0 else ""
             return Text(f"{_spinner()} {task}{queue}", colours.plan)
-        if snap.in_the_past:
-            return Text(f" AS OF WEEK {snap.week} ", colours.badge(colours.plan))
-        weeks = f"week {snap.week} of {snap.run.scenario.control.weeks}"
+        if session.playing:
+            return Text("playing", colours.good)
         if session.background and time.monotonic() - session.busy_since > _QUIET_SECONDS:
-            aside = "running again" if session.reviewing else "looking ahead"
-            return Text.assemble((f"{_spinner()} {aside} · ", colours.muted), weeks)
-        return Text.assemble(("playing · " if session.playing else "", colours.good), weeks)
+            aside = "Running again" if session.reviewing else "Looking ahead"
+            return Text(f"{_spinner()} {aside}", colours.muted)
+        return Text()
+
+    def _status(self, snap: "Snapshot") -> Text:
+        if snap.in_the_past:
+            return Text(f" AS OF WEEK {snap.week} ", snap.colours.badge(snap.colours.plan))
+        if not (snap.week or self.session.ready):
+            return Text()
+        return Text(f"week {snap.week} of {snap.run.scenario.control.weeks}")
 
     def on_chart_panel_clicked(self, message: ChartPanel.Clicked) -> None:
         if message.panel.id == "matrix":
