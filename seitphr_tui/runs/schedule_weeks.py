@@ -19,8 +19,10 @@ def in_week_order(
 ) -> tuple[Table, list[tuple[int, int | None]]]:
     spans: list[tuple[int, int | None]]
     dated = [at for at in table.columns if table.kind(at) == Kind.DATE]
-    if weeks := table.named(WEEK_HEADING):
-        table = table.keeping(row for row in table.rows if not is_total(row.cells[weeks[0]]))
+    weeks = table.named(WEEK_HEADING)
+    dated = dated or table.named("date")  # as a spreadsheet's day numbers, perhaps
+    for at in [*weeks, *dated][:1]:
+        table = table.keeping(row for row in table.rows if not is_total(row.cells[at]))
     if weeks and weeks[0] not in dated:
         spans = [_span(table, at, weeks[0]) for at in range(len(table.rows))]
     elif dated:

@@ -46,6 +46,7 @@ def test_our_own_weeks_reproduce_the_run(cli, strategy):
         "weeks,δ,θ2\n3-4,50%,0.2%\n5-6,75%,0\n",
         "delta,theta_2\n1,0\n1,\n0.5,0.002\nNA,0.002\n0.75,0\n",
         "date,delta,theta_2\n16.03.2020,0.5,0.002\n30.03.2020,0.75,0\n",
+        "date,delta,theta_2\n43906,0.5,0.002\n43920,0.75,0\nTotal,1.25,0.002\n",
         [["week", "delta", "theta_2"], [3, 0.5, 0.002], [5, 0.75, 0]],
     ],
 )
