@@ -6,6 +6,8 @@ whole run and so the vaccine too. With --out, each plan is kept as it finishes,
 and the same command goes on from them.
 """
 
+import textwrap
+
 from seitphr_tui.cli import output, study_commands
 from seitphr_tui.cli.parsing import Arguments, Parser, add_output_options, add_scenario_options
 from seitphr_tui.report.wording import frontier_words
@@ -18,6 +20,7 @@ examples:
   seitphr-tui frontier --scenario vaccine.toml --strategy tiers --weights 0,1,3,10
   seitphr-tui frontier --closed-loop --lookahead 104 --json
 """
+_HEADING_WIDTH = 7
 
 
 def configure(parser: Parser) -> None:
@@ -48,7 +51,8 @@ def _show(study: Study) -> None:
 
     out = output.console()
     headings, rows = frontier_words.table(study)
-    listing = output.table([heading.replace(" ", "\n", 1) for heading in headings[:-1]], [], 0)
+    narrow = [textwrap.fill(text, _HEADING_WIDTH, break_long_words=False) for text in headings[:-1]]
+    listing = output.table(narrow, [], left_columns=0)
     for column in listing.columns:
         column.no_wrap = True
     listing.add_column(headings[-1], overflow="fold")

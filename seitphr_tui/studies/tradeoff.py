@@ -10,6 +10,7 @@ from seitphr_tui.scenario.limits import MAX_HEALTH_WEIGHT
 
 _ALIKE = 0.005  # of the larger figure: the solver's plans are not told apart more finely
 _WIDE = 0.25  # a step of this share of the highest cost, or of the most deaths, is a gap
+_WIDE_IF_HALVED = 0.1  # and so is this share of the most deaths, if it more than halves them
 _PROBE = 1.05  # the least ratio between an added weight and its neighbours
 _NARROW = 1.12  # a gap between weights of this ratio is a jump
 _LEAST_WEIGHT = 0.01
@@ -124,7 +125,8 @@ class Tradeoff:
 
         most_days, most_deaths = self.curve[-1].days, max(point.deaths for point in self.curve)
         is_wide = strict.days - lax.days > _WIDE * max(most_days, 1)
-        is_wide |= lax.deaths - strict.deaths > _WIDE * max(most_deaths, 1)
+        share = _WIDE_IF_HALVED if lax.deaths > 2 * strict.deaths else _WIDE
+        is_wide |= lax.deaths - strict.deaths > share * max(most_deaths, 1)
         return Step(lax, strict, (max(weights(lax)), min(weights(strict))), is_wide)
 
     def step_from(self, point: Point) -> Step | None:

@@ -29,7 +29,7 @@ def test_each_point_is_that_weights_open_loop_and_says_what_the_next_buys(cli):
     more = cli(*SHORT, "--weights", "0,10,30", "--out", "f")
     assert "already holds 2 of these 3 runs" in more.err
     text = " ".join(more.out.split())
-    assert all(words in text for words in ("fewer deaths", "open loop", "value judgement"))
+    assert all(words in text for words in ("averts", "open loop", "value judgement"))
     assert "its weights include 10" in cli(*SHORT, "--weights", "0,30", "--out", "f").err
     assert "are open loops" in cli(*SHORT, "--closed-loop", "--out", "f").err
 

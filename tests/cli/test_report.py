@@ -9,7 +9,10 @@ import matplotlib
 import pytest
 
 import seitphr_tui as st
+from seitphr_tui.report.wording.words import rough_count
 from seitphr_tui.scenario.keys import flatten
+from seitphr_tui.studies.folder import load_study
+from tests.cases import EARLY_VACCINE, SETTINGS, germany_with
 from tests.studies.helpers import SAMPLES
 from tests.tui.helpers import groups
 
@@ -145,3 +148,40 @@ def test_one_group_leaves_room_for_its_charts(cli):
     st.run_mpc(st.load_scenario("germany", keys | {"control.weeks": 12})).save("one")
     assert cli("report", "one", "--out", "one.html").status == 0
     assert "Who is tested" in Path("one.html").read_text("utf-8")
+
+
+@pytest.mark.filterwarnings("error")
+def test_tiers_doses_and_deaths_are_shown_and_tier_names_stay_text(cli):
+    names = ["=$x^{$", "[red]<img src>"]
+    tiers = [{"name": names[1], "contacts": {"school": 0, "work": 0.4}}, {"name": names[0]}]
+    keys = {"tiers": tiers, "capacity.mass_tests_per_week": 7e5}
+    scenario = germany_with(EARLY_VACCINE, SETTINGS, keys, weeks=6, strategy="tiers")
+    run = st.simulate(scenario, tier=[names[0]] * 2 + [names[1]] * 4)
+    run.save("tiers")
+    assert cli("report", "tiers", "--out", "page.html").status == 0
+    page = Page("page.html")
+    assert ["week 3", "4 weeks", f"{run.icu.max():,.0f}", "school 100%, work 60%"] in page.rows
+    assert f"1 {names[0]}; 2 {names[1]}" in page.text  # by strictness, and not as listed
+    assert set(names) < page.charts["Tiers"]
+    assert {"home", "school", "work"} < page.charts["Which settings are cut"]
+    assert {"Who gets the doses", "Vaccine coverage", "Deaths"} < page.charts.keys()
+    assert f"no measures: {rough_count(st.simulate(scenario).summary.deaths)} deaths" in page.text
+    assert "Peak mass tests" in page.text
+    assert all(image["src"].startswith("data:") for tag, image in page.tags if tag == "img")
+
+    assert names[1] in cli("--batch", "--resume", "tiers").out
+    assert f"'{names[0]}" in Path("tiers/weeks.csv").read_text("utf-8")
+    axes = {one.get_title("left"): one for one in run.plot().axes}
+    assert axes["Deaths"].lines[0].get_ydata()[-1] == pytest.approx(run.summary.deaths)
+    assert axes["Tests"].lines[0].get_ydata().max() == 0 < run.tests.max()
+
+
+def test_only_runs_of_the_same_epidemic_are_marked_on_a_frontier(cli):
+    scenario = load_study(SAMPLES / "frontier-2").scenario
+    st.simulate(scenario, delta=0.7).save("same")
+    st.simulate(germany_with(weeks=1)).save("shorter")
+    assert cli("report", "same", "shorter", SAMPLES / "frontier-2", "--out", "p.html").status == 0
+    page = Page("p.html")
+    chart = page.charts["Deaths against the cost of measures"]
+    assert ("A: same" in chart, "B: shorter" in chart, "30" in chart) == (True, False, True)
+    assert ["0", "0.0", "16,600", "2,141", "no", "averts 3,120 deaths for 0.08 days"] in page.rows

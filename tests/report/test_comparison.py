@@ -5,6 +5,7 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.report.comparison import assumptions, compare
+from tests.cases import TIERS, germany_with
 
 
 def simulated(delta, keys=None):
@@ -74,3 +75,23 @@ def test_a_key_that_only_one_run_sets(germany):
 def test_the_app_can_import_it_without_numba():
     code = "import sys, seitphr_tui.report.comparison; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_tiers_rules_and_weights_are_compared_only_where_they_are_alike():
+    def tiers(**control):
+        return germany_with(TIERS, strategy="tiers", weeks=6, **control)
+
+    runs = [
+        st.simulate(tiers(), tier=["Open"] * 3 + ["Closures"] * 3),
+        st.simulate(tiers(health_weight=3), thresholds=[1, 2, 3, 4]),
+        st.simulate(germany_with(weeks=6), delta=0.5),
+    ]
+    comparison = compare(runs)
+    gaps = {figure.key: figure.differences for figure in comparison.figures}
+    assert gaps["cost"] == (None, None, pytest.approx(42 * 0.5**2 - 21 * 0.55**2))
+    assert gaps["measures_cost"][1] is not None
+    assert gaps["deaths"][2] == runs[2].summary.deaths - runs[0].summary.deaths
+    assert gaps["tier_changes"][2] is None
+    texts = {one.key: one.texts for one in comparison.assumptions}
+    assert texts["manual_weeks"][0] == "weeks 1–3: Open; weeks 4–6: Closures"
+    assert texts["method"][1].startswith("The rule is Open")

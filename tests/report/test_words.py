@@ -5,7 +5,8 @@ import pytest
 import seitphr_tui as st
 from seitphr_tui.report.wording import words
 from seitphr_tui.report.wording.decisions import decision_text
-from seitphr_tui.report.wording.outcomes import immunity_text
+from seitphr_tui.report.wording.outcomes import immunity_text, summary_rows
+from tests.cases import SETTINGS, VACCINE, germany_with
 
 
 def test_a_decision_reads_in_real_units(germany_run):
@@ -44,3 +45,11 @@ def test_an_epidemic_that_cannot_grow_is_not_called_herd_immunity():
 )
 def test_rough_counts(value, text):
     assert words.rough_count(value) == text
+
+
+def test_the_summary_names_the_order_of_doses_and_the_settings_that_were_cut():
+    scenario = germany_with(VACCINE, SETTINGS, {"vaccine.start_week": 1}, weeks=2)
+    cut = {"school": [0.2, 0.6]}
+    rows = dict(summary_rows(st.simulate(scenario, settings=cut, doses=[[0, 0, 9], [0, 9, 0]])))
+    assert rows["Vaccinated in turn"] == "60+, then 15-59"
+    assert rows["Mean cut by setting"] == "home 0%, school 60%, work 0%"

@@ -10,6 +10,8 @@ import pytest
 
 import seitphr_tui as st
 from seitphr_tui.errors import InputWarning
+from seitphr_tui.studies.statistics import Statistics
+from tests.cases import EARLY_VACCINE, SETTINGS, germany_with
 from tests.studies.helpers import SHORT
 
 HOSTILE = "<script>$\\frac$ & co"
@@ -67,6 +69,29 @@ def test_an_ensemble_goes_on_in_the_commands_folder(cli, short):
     assert len(study.plot().axes) == 2
     with pytest.raises(st.InputError, match=r"another seed.* add force=True"):
         st.ensemble(short, ranges, seed=1, out="e")
+
+
+def test_a_sweep_of_vaccine_weight_and_waning_shows_deaths_and_the_cost_of_measures():
+    vary = {
+        "control.health_weight": [0, 30],
+        "vaccine.priority": [["60+"]],
+        "disease.immunity_days": [200],
+    }
+    study = st.sweep(germany_with(EARLY_VACCINE, weeks=4, horizon=4), vary, jobs=1)
+    table, (cost, deaths) = study.table(), study.plot().axes
+    assert table["deaths"][1] < table["deaths"][0]
+    assert cost.lines[0].get_ydata().tolist() == table["measures_cost"] != table["cost"]
+    assert deaths.lines[0].get_ydata().tolist() == table["deaths"]
+    assert all(f"<th>{name}</th>" in study._repr_html_() for name in ("Deaths", "Doses"))
+
+
+def test_an_ensemble_of_tiers_by_setting_spreads_the_vaccine():
+    scenario = germany_with(EARLY_VACCINE, SETTINGS, strategy="tiers", weeks=4, horizon=4)
+    spread = {"vaccine.uptake": (0.1, 0.9), "vaccine.start_week": (1, 3), "world.severity": (1, 2)}
+    study = st.ensemble(scenario, spread, runs=2, jobs=1)
+    table, quantiles = study.table(), Statistics.of(study).as_json()["quantiles"]
+    assert table["total_doses"][0] != table["total_doses"][1]
+    assert quantiles["deaths"]["p50"] == pytest.approx(np.mean(table["deaths"]))
 
 
 def test_a_script_needs_no_main_guard(tmp_path):

@@ -16,7 +16,7 @@ from seitphr_tui.report.wording.tiers import stretches
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.ladder import tiers_of
 
-_SHADES = (0.1, 0.7)  # of the colour map, light enough for dark text
+_SHADES = (0.08, 0.6)  # of the colour map, light enough for dark text
 _BAND_CHARACTERS = 105  # that fit along the whole band
 _UPRIGHT_CHARACTERS = 16  # that fit from its bottom to its top
 

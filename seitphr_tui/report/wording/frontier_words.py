@@ -19,7 +19,7 @@ _HEADINGS = (
     "Deaths",
     "Peak ICU",
     "Safe to lift",
-    "What the next stricter plan buys",
+    "The next stricter plan",
 )
 
 
@@ -46,23 +46,22 @@ def table(study: Study) -> tuple[Row, list[Row]]:
 def _remark(tradeoff: Tradeoff, point: Point) -> str:
     if better := tradeoff.beaten_by.get(point):
         if better.cap_held != point.cap_held:
-            return "off the frontier: it broke a cap"
-        return f"off the frontier: weight {better.weight:g} does better"
+            return "(off the frontier: it broke a cap)"
+        return f"(off the frontier: weight {better.weight:g} does better)"
     if twin := tradeoff.same_as.get(point):
-        return f"the same plan as weight {twin.weight:g}"
+        return f"(the same plan as weight {twin.weight:g})"
     if (step := tradeoff.step_from(point)) is None:
-        return "this is the strictest"
-    return f"{'a jump: ' * step.is_jump}{_gain_text(step.lax, step.strict)}"
+        return "none was found"
+    return f"{_gain_text(step)}{', in a jump' * step.is_jump}"
 
 
-def _gain_text(lax: Point, strict: Point) -> str:
-    """`70,900 fewer deaths for 13.3 more days`."""
-    averted, days = lax.deaths - strict.deaths, strict.days - lax.days
-    gain = f"{rough_count(averted)} fewer deaths"
-    if averted <= 0:
-        years = rough_count(lax.years_lost - strict.years_lost)
-        gain = f"{rough_count(-averted)} more deaths, but {years} fewer years lost,"
-    return f"{gain} for {days:,.{1 if days >= 0.1 else 2}f} more days"
+def _gain_text(step: Step) -> str:
+    """`averts 70,900 deaths for 13.3 days`."""
+    price = f"for {step.extra_days:,.{1 if step.extra_days >= 0.1 else 2}f} days"
+    if step.deaths_averted > 0:
+        return f"averts {rough_count(step.deaths_averted)} deaths {price}"
+    added = rough_count(-step.deaths_averted)
+    return f"saves {rough_count(step.years_saved)} years of life {price}, but adds {added} deaths"
 
 
 def findings(study: Study) -> list[str]:
@@ -72,10 +71,13 @@ def findings(study: Study) -> list[str]:
         return []
     lax, strict = tradeoff.curve[0], tradeoff.curve[-1]
     span = f"Weight {lax.weight:g} gives {rough_count(lax.deaths)} deaths"
+    span += f" for {lax.days:,.1f} days of lockdown"
     if lax != strict:
-        span += f"; weight {strict.weight:g} gives {_gain_text(lax, strict)} of lockdown."
+        span += (
+            f"; weight {strict.weight:g} gives {rough_count(strict.deaths)} for {strict.days:,.1f}."
+        )
     elif tradeoff.same_as:
-        span += ", and no other weight that was tried gives a different plan worth having."
+        span += ". No other weight that was tried improves on that plan."
     else:
         span += ". One plan makes no curve: give more weights."
     steps = (_step_text(study, step) for step in tradeoff.steps if step.is_wide)

@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import numpy as np
+
 from seitphr_tui.report.wording.decisions import advice_text, breach_text, warning_text
 from seitphr_tui.report.wording.rules import rule_sentences
 from seitphr_tui.report.wording.tiers import price_of_tiers_text
@@ -16,10 +18,12 @@ from seitphr_tui.report.wording.words import (
 )
 from seitphr_tui.runs.decision import SAFE_WEEKS
 from seitphr_tui.runs.run import Run
+from seitphr_tui.runs.summary import NOTICEABLE_CUT
 from seitphr_tui.scenario.limits import MAX_LOOKAHEAD
 from seitphr_tui.scenario.strategies import STRATEGIES
 from seitphr_tui.scenario.timeline import doses_by_week
 
+_FEW_DOSES = 0.01  # of all
 _SEEN_COMING = 26  # weeks of a vaccine's roll-out that a plan should have in sight
 
 
@@ -30,7 +34,7 @@ def outcome_sentences(run: Run) -> list[str]:
         return ["No week has been decided yet."]
     sentences: list[str | None] = [breach_text(scenario, breach) for breach in summary.breaches]
     if summary.breaches:
-        sentences += [_too_late_text(run), advice_text(run)]
+        sentences += [_too_late_text(run), advice_text(run), _uncounted_deaths_text(run)]
     else:
         caps = "Both caps" if any(week.test_cap for week in decisions) else "The ICU cap"
         sentences.append(f"{caps} held on every day.")
@@ -47,6 +51,14 @@ def _too_late_text(run: Run) -> str | None:
     if run.kind != "simulation" and all(week.status == "infeasible" for week in before):
         return "No allowed plan held it even from week 1, so this is the least harmful course."
     return None
+
+
+def _uncounted_deaths_text(run: Run) -> str | None:
+    if run.summary.deaths is None or all(breach.cap != "icu" for breach in run.summary.breaches):
+        return None
+    return (
+        "The deaths assume a bed for every patient, so with the ICU over its cap they are too low."
+    )
 
 
 def lifting_text(run: Run) -> str:
@@ -90,6 +102,8 @@ def _notes(run: Run) -> list[str]:
         "unfinished": "the solver did not converge; those plans held the caps but may be stricter "
         "than needed",
     }
+    if run.kind == "open_loop" and weeks.pop("unfinished", 0):
+        return ["The solver did not converge, so this plan may be stricter than needed."]
     sentences = [f"In {weeks_text(weeks[k])} {note}." for k, note in notes.items() if weeks[k]]
     if cost_unit(run) is None:
         sentences.append("The strategy changed during the run, so its cost adds unlike units.")
@@ -124,7 +138,8 @@ def summary_rows(run: Run) -> list[tuple[str, str]]:
     weight = run.current_scenario.control.health_weight
     cost, deaths = cost_text(summary.cost, unit), None
     if summary.measures_cost is not None and summary.measures_cost != summary.cost:
-        cost += f" (measures {cost_text(summary.measures_cost, unit)}, the rest life lost)"
+        life = cost_text(summary.cost - summary.measures_cost, unit)
+        cost += f" (measures {cost_text(summary.measures_cost, unit)}, life lost {life})"
     if summary.deaths is not None:
         years = summary.years_lost
         lost = "" if years is None else f" ({rough_count(years)} years of life)"
@@ -136,12 +151,33 @@ def summary_rows(run: Run) -> list[tuple[str, str]]:
         "Weeks under measures": f"{summary.weeks_under_measures} of {summary.weeks}",
         "Changes of tier": str(summary.tier_changes) if in_tiers else None,
         "Deepest cut in contacts": f"{1 - summary.min_delta:.0%} (δ = {summary.min_delta:.3f})",
+        "Mean cut by setting": _settings_text(run),
         "Peak ICU": f"{count(summary.icu_peak)} beds",
         "Peak tests": f"{count(summary.tests_peak)} a day",
         "Total infections": f"{rough_count(summary.total_infections)} ({infected:.0%})",
         "ICU admissions": rough_count(summary.icu_admissions),
         "Deaths": deaths,
         "Doses": None if run.vaccinated is None else rough_count(summary.total_doses),
+        "Vaccinated in turn": _dose_order_text(run),
         "Herd immunity": "not reached" if herd is None else week_text(scenario, herd),
     }
     return [(label, value) for label, value in rows.items() if value is not None]
+
+
+def _settings_text(run: Run) -> str | None:
+    """Over the weeks in which some setting was cut."""
+    cuts = [1 - week.settings for week in run.decisions if week.settings is not None]
+    if not (cuts := [week for week in cuts if week.max() >= NOTICEABLE_CUT]):
+        return None
+    means = zip(run.scenario.transmission.settings or (), np.mean(cuts, axis=0), strict=True)
+    return ", ".join(f"{name} {cut:.0%}" for name, cut in means)
+
+
+def _dose_order_text(run: Run) -> str | None:
+    """The groups, by the week in which each had half of its doses."""
+    if not run.summary.total_doses:
+        return None
+    so_far = np.cumsum([week.doses for week in run.decisions if week.doses is not None], axis=0)
+    order = np.argsort((so_far < so_far[-1] / 2).sum(axis=0), kind="stable")
+    dosed = so_far[-1] >= _FEW_DOSES * so_far[-1].sum()
+    return ", then ".join(run.scenario.population.groups[g] for g in order if dosed[g])

@@ -71,8 +71,9 @@ def tier_meanings(scenario: Scenario) -> dict[str, str]:
     """What each tier cuts, as in `school 50%, work 60%`."""
 
     def cuts(contacts: float | dict[str, float]) -> str:
-        named = contacts if isinstance(contacts, dict) else {"all": contacts}
-        return ", ".join(f"{name} {1 - kept:.0%}" for name, kept in named.items() if kept < 1)
+        if not isinstance(contacts, dict):
+            return f"{1 - contacts:.0%}" if contacts < 1 else ""
+        return ", ".join(f"{name} {1 - kept:.0%}" for name, kept in contacts.items() if kept < 1)
 
     return {tier.name: cuts(tier.contacts) or "none" for tier in tiers_of(scenario)}
 
@@ -81,9 +82,9 @@ def price_of_tiers_text(run: Run) -> str | None:
     if run.review is None or (free := run.review.free_cost) is None:
         return None
     cost = run.summary.cost
-    price = f"So these tiers add {cost / free - 1:.0%}." if cost > free > 0 else ""
+    price = f", so having tiers adds {cost / free - 1:.0%}" if cost > free > 0 else ""
     return (
-        "These tiers are the best that a search found, which does not prove them the best. With "
-        f"contacts free to take any level each week, the plan costs {cost_text(free, None)} "
-        f"against {cost_text(cost, None)}. {price}"
-    ).strip()
+        f"With contacts free to take any level each week, the cost is {cost_text(free, None)} in "
+        f"place of {cost_text(cost, None)}{price}. The search does not prove that no other "
+        "sequence of tiers is cheaper."
+    )

@@ -11,8 +11,11 @@ def value_text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
     if isinstance(value, Mapping):
-        return ", ".join(f"{key} = {value_text(item)}" for key, item in value.items())
+        return ", ".join(f"{key} = {_inner_text(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
-        items = (f"{{{value_text(v)}}}" if isinstance(v, Mapping) else value_text(v) for v in value)
-        return f"[{', '.join(items)}]"
+        return f"[{', '.join(map(_inner_text, value))}]"
     return str(value)
+
+
+def _inner_text(value: Any) -> str:
+    return f"{{{value_text(value)}}}" if isinstance(value, Mapping) else value_text(value)

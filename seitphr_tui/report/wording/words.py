@@ -84,8 +84,8 @@ def _value_text(value: object) -> str:
 def weight_sentence(weight: float) -> str:
     return (
         f"The health weight of {weight:g} is a value judgement: it takes one day of everyone's "
-        f"life to be worth {weight:g} day{'s' * (weight != 1)} of total lockdown. `seitphr-tui "
-        "frontier` shows what other weights would choose."
+        f"life to be worth {weight:g} day{'s' * (weight != 1)} of total lockdown. Run "
+        "seitphr-tui frontier to see what other weights would choose."
     )
 
 
