@@ -15,6 +15,7 @@ BENCHMARKS = (
     "solver",
     "mismatch",
     "steadiness",
+    "published",
 )
 
 

@@ -66,3 +66,13 @@ def test_an_override_names_settings_and_leaves_the_others_open():
     assert loop.override(settings={"Work": 0.4})[0].settings.tolist() == [1, 1, 0.4]
     with pytest.raises(st.InputError, match="no setting 'pub'"):
         loop.override(settings={"pub": 0})
+
+
+def test_a_tier_cuts_the_settings_that_it_names_and_may_have_a_cost_of_its_own():
+    tiers = [{"name": "A", "contacts": {"work": 0.4}}, {"name": "B", "contacts": 0.5, "cost": 2}]
+    scenario = germany_with(SETTINGS, {"tiers": tiers}, strategy="tiers", weeks=2)
+    first, second = st.simulate(scenario, tier=["A", "B"]).decisions
+    home, school, work = map(np.array, scenario.transmission.settings.values())
+    np.testing.assert_allclose(first.factors * (home + school + work), home + school + 0.4 * work)
+    assert first.cost == pytest.approx(7 * reference.day_cost(scenario, None, [1, 1, 0.4]))
+    assert second.cost == pytest.approx(7 * 2)

@@ -29,6 +29,11 @@ def test_a_floor_given_as_a_number_is_the_exact_problem():
     assert zero.summary.min_delta < 0.05 < auto.floor_in_force <= auto.summary.min_delta
 
 
+def test_the_automatic_floor_allows_for_the_worst_season():
+    keys = {"transmission.r0": 3, "transmission.seasonality": 0.25, "start_date": "2021-07-05"}
+    assert st.run_mpc(germany_with(keys, weeks=1)).floor_in_force == pytest.approx(0.75 / 3.75)
+
+
 def test_the_automatic_floor_gives_way_to_the_cap_and_a_given_one_does_not():
     keys = {"control.strategy": "age", "events": [{"week": 20, "transmission": 1.5}]}
     run = st.run_mpc(st.load_scenario("india", keys | {"control.weeks": 30}))
@@ -67,6 +72,13 @@ def test_max_change_limits_each_weeks_move(plan, strategy, before):
     moves = [np.abs(np.diff(weekly(r, "factors"), axis=0, prepend=before)) for r in (free, slow)]
     assert moves[0].max() > 0.06
     assert (moves[1].max(), slow.summary.cap_held) == (pytest.approx(0.05, abs=1e-6), True)
+
+
+def test_after_an_override_max_change_counts_from_its_level():
+    loop = st.ClosedLoop(germany_with(max_change=0.05))
+    planned = loop.preview(delta=0.4, weeks=2).delta[:4]
+    loop.override(delta=0.4, weeks=2)
+    assert (*planned, loop.step().delta) == pytest.approx((0.4, 0.4, 0.45, 0.5, 0.45))
 
 
 def test_max_change_gives_way_only_to_a_cap_and_says_so():

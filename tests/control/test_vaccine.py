@@ -49,9 +49,17 @@ def test_a_priority_serves_each_group_in_full_before_the_next(plan):
     np.testing.assert_allclose(run.vaccinated[::7, order], expected, atol=100)
 
 
-def test_with_no_priority_a_simulation_starts_with_those_most_at_risk():
-    run = st.simulate(germany_with(EARLY_VACCINE, weeks=3))
-    assert weekly(run, "doses").tolist() == [[0, 0, 0], [0, 0, 0], [0, 0, pytest.approx(1e6)]]
+def test_with_no_priority_a_simulation_starts_with_the_highest_fatality():
+    keys = {"disease.fatality": [0.001, 0.02, 0.01]}  # not the order of those who need the ICU
+    run = st.simulate(germany_with(EARLY_VACCINE, keys, weeks=3))
+    assert weekly(run, "doses").tolist() == [[0, 0, 0], [0, 0, 0], [0, pytest.approx(1e6), 0]]
+
+
+def test_doses_rounded_up_past_the_supply_are_cut_to_it():
+    run = st.simulate(
+        germany_with(EARLY_VACCINE, {"vaccine.start_week": 1}, weeks=1), doses=334_000
+    )
+    assert run.summary.total_doses == pytest.approx(7e6)
 
 
 def test_chosen_doses_cost_no_more_than_any_order():
