@@ -156,8 +156,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
+    # The workers do not run this script, so they need its functions under the module's own name.
+    from benchmarks import countries
+
     os.environ.update(ONE_THREAD)
     try:
-        sys.exit(main())
+        sys.exit(countries.main())
     except st.InputError as error:
         sys.exit(str(error))
