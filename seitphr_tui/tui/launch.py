@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from seitphr_tui.report.terminal.chart import Marker
 
 _SECONDS_FOR_WORK_BY_HAND = 2.0
-_RARE_COLLECTIONS = (30_000, 10, 50)  # a full one holds up a key for longer than a frame does
+# Garbage is collected in small lots, and seldom in full: a large lot would hold up a key.
+_SMALL_COLLECTIONS = (5_000, 1, 1_000)
 _ENDING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
@@ -29,7 +30,7 @@ class ExitInfo:
 
 
 def run_app(state: AppState, marker: "Marker", theme: str) -> ExitInfo:
-    gc.set_threshold(*_RARE_COLLECTIONS)
+    gc.set_threshold(*_SMALL_COLLECTIONS)
     import asyncio
 
     from seitphr_tui.tui.app import PlannerApp

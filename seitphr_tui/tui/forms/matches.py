@@ -60,5 +60,5 @@ def line_of(match: Place | Pathogen) -> str:
     name, scenario = (
         (f"preset {match}", preset(match)) if isinstance(match, str) else (_AS_STARTED, match)
     )
-    size, beds = scenario.population.size, scenario.capacity.icu_beds
-    return _line(name, words.rough_count(size), words.count(beds), "")
+    people = words.rough_count(scenario.population.size)
+    return _line(name, people, words.count(scenario.capacity.icu_beds), "")

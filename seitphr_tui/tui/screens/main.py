@@ -1,9 +1,12 @@
-"""The main screen's actions on the run. Dialogs are imported when opened, for a quick start."""
+"""The main screen's actions on the run. Dialogs are imported later, for a quick start."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from textual import work
 from textual.binding import Binding, BindingType
 from textual.screen import Screen
 
@@ -18,6 +21,8 @@ if TYPE_CHECKING:
     from seitphr_tui.runs.run import Run
 
 _USUAL_LOOKAHEAD = 52
+_DIALOGS = ("forms.dialog", "screens.info", "forms.override", "forms.edit", "forms.new_run")
+_SECONDS_BETWEEN_IMPORTS = 0.2
 
 
 class MainScreen(ViewerScreen):
@@ -25,6 +30,16 @@ class MainScreen(ViewerScreen):
         *(key.binding for key in KEYS),
         *(Binding(key, action, show=False, priority=True) for key, action in MOVES.items()),
     ]
+
+    def on_mount(self) -> None:
+        self._import_dialogs()
+
+    @work
+    async def _import_dialogs(self) -> None:
+        """Import the dialogs one at a time, so that the key that opens one need not wait."""
+        for name in _DIALOGS:
+            await asyncio.sleep(_SECONDS_BETWEEN_IMPORTS)
+            import_module(f"seitphr_tui.tui.{name}")
 
     def applies(self, action: str) -> bool:
         """Whether the palette should offer this action now."""
