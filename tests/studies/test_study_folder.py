@@ -68,7 +68,7 @@ def test_format_1_goes_on_although_its_preset_now_counts_deaths(cli, sample, wor
     runs = result.json["runs"]
     assert runs.pop(lost)["deaths"] > 0
     assert runs == json.loads(json.dumps(before))
-    assert "An earlier release made 3 runs" in result.err
+    assert "An earlier release made 3 of these runs" in result.err
     assert "deaths" not in result.json.get("quantiles", {})
     assert json.loads((folder / "study.json").read_text())["format"] == 2
     assert cli(*command, "--out", folder).status == 0

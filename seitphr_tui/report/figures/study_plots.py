@@ -113,7 +113,8 @@ def _frontier_plot(study: Study, runs: panels.StyledRuns) -> Plot:
             axes.plot(*at, "D", color=line.colour, markersize=7, zorder=1.5)
             name = shortened(line.label, 2 * LONGEST_LABEL)
             axes.annotate(name, at, (-6, -6), textcoords="offset points", ha="right", va="top")
-        axes.set_xlim(0, 1.1 * axes.dataLim.x1 or 1)
+        margin = 0.12 * axes.dataLim.width or 1
+        axes.set_xlim(max(axes.dataLim.x0 - margin, 0), axes.dataLim.x1 + margin)
         axes.set_xlabel(frontier_words.DAYS_LABEL)
         plain_x(axes)
         from_zero(axes, "Deaths", top=1.05 * axes.dataLim.y1)
@@ -139,7 +140,7 @@ def _is_comparable(run: Run, study: Study) -> bool:
 
 
 def _name_weights(axes: Axes, points: Sequence[Point]) -> None:
-    room = _LABEL_ROOM * np.array([axes.get_xlim()[1], 1.5 * axes.get_ylim()[1]])
+    room = _LABEL_ROOM * np.array([np.ptp(axes.get_xlim()), 1.5 * axes.get_ylim()[1]])
     labels: dict[tuple[float, float], list[str]] = {}
     for point in points:
         at = point.days, point.deaths

@@ -81,5 +81,4 @@ def frontier_charts(study: Study) -> Iterator[tuple[str, Chart]]:
     if tradeoff.beaten_by:
         series.append(curve(tradeoff.beaten_by, "bold red", "off the frontier", "points", tag="x"))
     series.append(curve(tradeoff.curve, "bold cyan", "a weight's plan", "points", tag="o"))
-    reach = 1.04 * max(point.days for point in tradeoff.points) or 1.0
-    yield f"{frontier_words.TITLE}, in lockdown days", Chart(series, x_range=(0, reach))
+    yield f"{frontier_words.TITLE}, in lockdown days", Chart(series)

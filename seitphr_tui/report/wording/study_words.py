@@ -192,7 +192,7 @@ def caveat_sentences(study: Study) -> list[str]:
         sentences.append("The others' reasons are in --json and in runs.csv.")
     if earlier := sum(map(is_of_format_1, study.summaries)):
         sentences.append(
-            f"An earlier release made {runs_text(earlier)} of these, and did not count deaths. "
+            f"An earlier release made {earlier:,} of these runs, and did not count deaths. "
             "Once the study is finished, --force makes them all again."
         )
     if not study.has_one_cost:
