@@ -109,7 +109,7 @@ def more_beds(runs: Runs) -> Iterator[Statement]:
     )
     shift = float(np.abs(costs - given).max())
     yield Statement(
-        "Halving or doubling the tests hardly changes that image.",
+        "Halving or doubling the tests hardly changes that picture.",
         f"Costs move by {shift:.1f} at most, on a curve from {given[0]:.1f} to {given[-1]:.1f}",
         "The curve levels off as before, and moves by under a tenth of its span.",
         bool(levels_off.all() and shift < np.ptp(given) / 10),

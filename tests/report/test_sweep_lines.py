@@ -1,6 +1,8 @@
+import seitphr_tui as st
 from seitphr_tui.report.sweep_lines import sweep_figures
 from seitphr_tui.report.terminal.chart import draw
 from seitphr_tui.report.terminal.study_charts import sweep_charts
+from seitphr_tui.report.wording.study_words import caveat_sentences
 from seitphr_tui.runs.summary import Summary
 from seitphr_tui.studies.design import Grid
 from seitphr_tui.studies.study import Study, StudyRun
@@ -43,3 +45,11 @@ def test_words_are_named_on_the_axis_and_surplus_curves_are_counted(germany):
     [(title, chart)] = sweep_charts(sweep(germany, vary))
     assert title == "Cost against name (6 of 7 curves)"
     assert draw(chart, 80, 10).plain.splitlines()[-1].split() == vary["name"]
+
+
+def test_a_sweep_of_beds_is_not_warned_that_their_count_is_rough():
+    def warned(vary):
+        return "rough" in " ".join(caveat_sentences(sweep(st.load_country("kenya"), vary)))
+
+    assert warned({"control.horizon": [3, 6]})
+    assert not warned({"capacity.icu_beds": [100, 200]})

@@ -6,12 +6,16 @@ Everything here is plain text that may hold users' names: never treat it as mark
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from msgspec.structs import replace
+
 from seitphr_tui.errors import printable, quoted
 from seitphr_tui.report.wording import words
 from seitphr_tui.report.wording.decisions import breach_text
 from seitphr_tui.report.wording.values import value_text
 from seitphr_tui.runs.summary import Summary
 from seitphr_tui.scenario.caveats import caveats
+from seitphr_tui.scenario.keys import flatten
+from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.studies.design import SEED_KEY, WEIGHT_KEY, Draws, Grid, Weights
 from seitphr_tui.studies.statistics import FIGURES, PERCENTS, Statistics, figures_of, share_interval
 from seitphr_tui.studies.study import Study, StudyRun, is_of_format_1
@@ -175,9 +179,17 @@ def _share(share: float) -> str:
     return f"{share:.{digits}%}"
 
 
+def _as_warned_of(study: Study) -> Scenario:
+    """A study that sets its own ICU beds does not rest on the scenario's estimate of them."""
+    scenario = study.scenario
+    if "capacity.icu_beds" not in flatten(study.design.settings(0)):
+        return scenario
+    return replace(scenario, capacity=replace(scenario.capacity, estimated_icu_beds=None))
+
+
 def caveat_sentences(study: Study) -> list[str]:
     """The scenario's caveats, runs that are missing or failed, and figures that are not alike."""
-    sentences = [f"Warning: {sentence}" for sentence in caveats(study.scenario)]
+    sentences = [f"Warning: {sentence}" for sentence in caveats(_as_warned_of(study))]
     total, failed = study.design.runs, study.failed
     if len(study.entries) < total:
         sentences.append(f"Only {len(study.entries):,} of its {runs_text(total)} have been made.")
