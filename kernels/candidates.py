@@ -2,7 +2,7 @@
 
 from seitphr_tui.kernels.compiling import kernel
 from seitphr_tui.kernels.equations import RATES, WIDTH, Array, Indices, measure_loads
-from seitphr_tui.kernels.lanes import LANES, aligned_rows, larger, load, store
+from seitphr_tui.kernels.lanes import LANES, larger, load, store
 from seitphr_tui.kernels.runge_kutta import runge_kutta_step
 from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
 
@@ -21,16 +21,16 @@ def advance(
     parents: Indices,
     ends: Array,
     excess: Array,
+    slopes: Array,
+    work: Array,
 ) -> None:
     """Candidate c starts from `states[parents[c]]`, and lives a week under `inputs[c]`.
 
     `ends[c]` gets its last state, and `excess[c]` the sum over the week's eight days of the
     amount by which each load is over `limits` (loads, 8).
     """
-    size, width, kinds, stages = states.shape[1], inputs.shape[1], len(limits), len(tableau)
+    size, width, kinds = states.shape[1], inputs.shape[1], len(limits)
     people = WIDTH * (len(rates) // RATES)
-    work = aligned_rows((stages + 2) * size + width + groups + 2 * kinds)
-    slopes, work = work[: stages * size].reshape((stages, size, LANES)), work[stages * size :]
     x, new, work = work[:size], work[size : 2 * size], work[2 * size :]
     held, infectious, work = work[:width], work[width : width + groups], work[width + groups :]
     measured, over = work[:kinds], work[kinds:]

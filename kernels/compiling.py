@@ -11,7 +11,6 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.runtime import rtsys
 
 from seitphr_tui import structure
 
@@ -41,7 +40,8 @@ def _cache_folder() -> Path | None:
 
 CACHE_FOLDER = _cache_folder()
 # Fused multiply-add is the only liberty taken with floating point.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+# No kernel allocates: without reference counts it compiles faster, and a call costs less.
+_OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
 
 
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
@@ -66,8 +66,7 @@ class _ForgivingCache(FunctionCache):  # type: ignore[misc]
         self._cache_file.__class__ = _CheckedFiles
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        # Numba would first import all that it can compile. Machine code needs only its allocator.
-        rtsys.initialize(context)
+        # Numba would first import all that it can compile, of which machine code needs nothing.
         try:
             return self._load_overload(signature, context)
         except Exception:
@@ -95,8 +94,5 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call and that allocates nothing.
-
-    Without wrappers and reference counts it compiles faster, and a call costs less.
-    """
-    return cast(Function, numba.extending.register_jitable(_nrt=False, **_OPTIONS)(function))
+    """Compile a function that only kernels call, and so needs no wrapper for Python."""
+    return cast(Function, numba.extending.register_jitable(**_OPTIONS)(function))

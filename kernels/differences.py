@@ -2,7 +2,7 @@
 
 from seitphr_tui.kernels.compiling import kernel
 from seitphr_tui.kernels.equations import RATES, WIDTH, Array, Indices, measure_loads
-from seitphr_tui.kernels.lanes import LANES, aligned_rows, load, store
+from seitphr_tui.kernels.lanes import LANES, load, store
 from seitphr_tui.kernels.runge_kutta import runge_kutta_step
 from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
 
@@ -27,6 +27,8 @@ def differentiate(
     row_of: Indices,
     weights: Array,
     out: Array,
+    slopes: Array,
+    work: Array,
 ) -> None:
     """Derivatives of the `loads` that `integrate` gave, along with `states` and `steps`.
 
@@ -35,18 +37,18 @@ def differentiate(
     week, and a tile of eight starts from the stored state of its earliest one. Every tile replays
     `steps`, so that no choice of step can show up as a difference.
 
-    `out` is zeroed, of shape (rows + 1, variables rounded up to LANES). `row_of`, shaped like
-    `loads`, gives each load's row or -1. The last row gets the derivative of sum(weights * loads).
+    `out` is zeroed, of shape (rows + 1, tiles, LANES). `row_of`, shaped like `loads`, gives each
+    load's row or -1. The last row gets the derivative of sum(weights * loads).
     """
     size, width = states.shape[1], inputs.shape[1]
     people = WIDTH * (len(rates) // RATES)
-    stages, tiles = len(tableau), out.shape[1] // LANES
-    work = aligned_rows((stages + 2) * size + width + groups + len(loads))
-    slopes = work[: stages * size].reshape((stages, size, LANES))
-    work = work[stages * size :]
+    tiles = out.shape[1]
     x, new, work = work[:size], work[size : 2 * size], work[2 * size :]
-    held, infectious, measured = work[:width], work[width : width + groups], work[width + groups :]
-    results = out.reshape((len(out) * tiles, LANES))
+    held, infectious, measured = (
+        work[:width],
+        work[width : width + groups],
+        work[width + groups :][: len(loads)],
+    )
 
     first_step, days_skipped = 0, 0
     for tile in range(tiles):
@@ -54,7 +56,7 @@ def differentiate(
         while days_skipped < DAYS * first_week:
             days_skipped += steps[first_step] < 0.0
             first_step += 1
-        step, total = first_step, (len(out) - 1) * tiles + tile
+        step, total = first_step, out[len(out) - 1]
         for i in range(size):
             store(x, i, states[DAYS * first_week, i])
         for week in range(first_week, len(inputs)):
@@ -80,6 +82,6 @@ def differentiate(
                 measure_loads(x, held, terms, term_weights, measured)
                 for kind in range(len(loads)):
                     slope = (load(measured, kind) - loads[kind, week, day]) * (1.0 / PERTURBATION)
-                    store(results, total, load(results, total) + weights[kind, week, day] * slope)
+                    store(total, tile, load(total, tile) + weights[kind, week, day] * slope)
                     if row_of[kind, week, day] >= 0:
-                        store(results, row_of[kind, week, day] * tiles + tile, slope)
+                        store(out[row_of[kind, week, day]], tile, slope)

@@ -5,7 +5,8 @@ vaccinated row for each if there is a vaccine. The flat arrays are:
     x        the compartments of each row in turn, as shares of the whole population; then,
              if it has room for them, each row's infections since the day began
     inputs   β row by row (G·G), θ (G), and doses a day (G)
-    rates    for each row, the constant part of each flow's rate; then the vaccine's waning
+    rates    for each row, the constant part of each flow's rate; then the vaccine's waning,
+             the fastest constant rate out of any compartment, and the same of those that θ drains
 """
 
 from collections.abc import Callable
@@ -14,9 +15,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seitphr_tui.kernels import lanes
 from seitphr_tui.kernels.compiling import inner
 from seitphr_tui.kernels.lanes import larger, load, store
-from seitphr_tui.structure import COMPARTMENTS, FLOWS, FORCE, THETA, Flow, Tag, tagged
+from seitphr_tui.structure import COMPARTMENTS, FLOWS, FORCE, THETA, Flow, named, tagged
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -26,17 +28,18 @@ RATES = len(FLOWS)
 # Doses reach those left to dose at this rate a day at most, so that a trial step cannot divide by
 # zero. A plan within the largest uptake stays below it.
 _FASTEST_DOSING = 3.0
+_DOSED = tuple(tagged("dosed"))
 LOAD, COMPARTMENT, INPUT = range(3)  # the columns of a table of terms
-
-
-def _rate(flow: Flow) -> str:
-    varying = [name for name in flow.rate if name in (FORCE, THETA)]
-    constant = f"load(rates, {len(FLOWS)} * row + {FLOWS.index(flow)})"
-    return " * ".join([constant] * (len(varying) < len(flow.rate)) + varying)
 
 
 def _flow(flow: Flow) -> str:
     return f"{flow.source}_to_{flow.target}_{FLOWS.index(flow)}"
+
+
+def _amount(flow: Flow) -> str:
+    varying = [name for name in flow.rate if name in (FORCE, THETA)]
+    constant = [f"rate_{FLOWS.index(flow)}"] * (len(varying) < len(flow.rate))
+    return " * ".join([*constant, *varying, flow.source])
 
 
 def _gains(name: str) -> str:
@@ -49,68 +52,69 @@ def _balance(name: str) -> str:
     return f"{gains or '-0.0'} - ({losses})" if losses else gains
 
 
-def _exit_rate(name: str) -> str:
-    return " + ".join(_rate(flow) for flow in FLOWS if flow.source == name) or "0.0"
-
-
-def _each_compartment(line: Callable[[int, str], str]) -> str:
-    return "; ".join(line(place, name) for place, name in enumerate(COMPARTMENTS))
-
-
-def _sum(tag: Tag) -> str:
-    return " + ".join(f"load(x, at + {place})" for place in tagged(tag))
-
-
+_NAMES = ", ".join(COMPARTMENTS)
 SOURCE = f"""
 def right_hand_side(x, inputs, rates, infectious, out):
     groups, rows = len(infectious), len(rates) // {RATES}
-    for j in range(groups):
-        at = {WIDTH} * j
-        store(infectious, j, {_sum("infectious")})
-        if rows > groups:
-            at += {WIDTH} * groups
-            store(infectious, j, load(infectious, j) + ({_sum("infectious")}))
     for row in range(rows):
-        i, at = row if row < groups else row - groups, {WIDTH} * row
+        {_NAMES} = load_many(x, {WIDTH} * row, {WIDTH})
+        total = {" + ".join(named("infectious"))}
+        if row < groups:
+            store(infectious, row, total)
+        else:
+            store(infectious, row - groups, load(infectious, row - groups) + total)
+    for row in range(rows):
+        i = row if row < groups else row - groups
         force = load(inputs, groups * i) * load(infectious, 0)
         for j in range(1, groups):
             force = force + load(inputs, groups * i + j) * load(infectious, j)
         theta = load(inputs, groups * groups + i)
-        {_each_compartment(lambda place, name: f"{name} = load(x, at + {place})")}
-        {"; ".join(f"{_flow(flow)} = {_rate(flow)} * {flow.source}" for flow in FLOWS)}
-        {_each_compartment(lambda place, name: f"store(out, at + {place}, {_balance(name)})")}
+        {_NAMES} = load_many(x, {WIDTH} * row, {WIDTH})
+        {", ".join(f"rate_{k}" for k in range(RATES))} = load_many(rates, {RATES} * row, {RATES})
+        {"; ".join(f"{_flow(flow)} = {_amount(flow)}" for flow in FLOWS)}
+        store_many(out, {WIDTH} * row, ({", ".join(map(_balance, COMPARTMENTS))}))
         if len(x) > {WIDTH} * rows:
             store(out, {WIDTH} * rows + row, {_gains("E")})
+    vaccinate(x, inputs, rates, groups, out)
+"""
+
+
+@inner
+def _vaccinate(x: Array, inputs: Array, rates: Array, groups: int, out: Array) -> None:
+    """Add to `out` what doses and the vaccine's waning move between the strata."""
+    rows = len(rates) // RATES
     for i in range(rows - groups):
-        at, doses = {WIDTH} * i, load(inputs, groups * groups + groups + i)
-        dosing = doses / larger({_sum("dosed")}, doses * {1 / _FASTEST_DOSING} + 1e-30)
-        for place in {tuple(tagged("dosed"))}:
-            plain, dosed = at + place, at + place + {WIDTH} * groups
-            moved = dosing * load(x, plain) - load(rates, {RATES} * rows) * load(x, dosed)
+        doses = load(inputs, groups * groups + groups + i)
+        left = 0.0 * doses
+        for place in _DOSED:
+            left = left + load(x, WIDTH * i + place)
+        dosing = doses / larger(left, doses * (1 / _FASTEST_DOSING) + 1e-30)
+        for place in _DOSED:
+            plain = WIDTH * i + place
+            dosed = plain + WIDTH * groups
+            moved = dosing * load(x, plain) - load(rates, RATES * rows) * load(x, dosed)
             store(out, plain, load(out, plain) - moved)
             store(out, dosed, load(out, dosed) + moved)
 
 
-def fastest_rate(x, inputs, rates, groups):
-    fastest, rows = 0.0, len(rates) // {RATES}
-    for row in range(rows):
-        i = row % groups
-        force, theta = 0.0, load(inputs, groups * groups + i)
-        for other in range(rows):
-            at = {WIDTH} * other
-            people = {" + ".join(f"load(x, at + {place})" for place in range(WIDTH))}
-            force += load(inputs, groups * i + other % groups) * people
-        for rate in ({", ".join(map(_exit_rate, COMPARTMENTS))}):
-            fastest = rate if rate > fastest else fastest
-    return fastest + load(rates, {RATES} * rows)
-"""
-_written: dict[str, Any] = {"load": load, "store": store, "larger": larger, "__name__": __name__}
+_written: dict[str, Any] = {**vars(lanes), "vaccinate": _vaccinate, "__name__": __name__}
 exec(SOURCE, _written)
 
 # Writes dx/dt to `out`. `infectious` is a work array with a row per group.
 right_hand_side: Callable[..., None] = inner(_written["right_hand_side"])
-# A bound on the rate at which any compartment empties, whatever the epidemic does next.
-fastest_rate: Callable[..., float] = inner(_written["fastest_rate"])
+
+
+@inner
+def fastest_rate(x: Array, inputs: Array, rates: Array, groups: int) -> float:
+    """A bound on the rate at which any compartment empties, whatever the epidemic does next."""
+    last = len(rates) - 1
+    fastest, by_theta = load(rates, last - 1), load(rates, last)
+    for i in range(groups):
+        force = 0.0
+        for place in range(WIDTH * (len(rates) // RATES)):
+            force += load(inputs, groups * i + place // WIDTH % groups) * load(x, place)
+        fastest = larger(fastest, larger(force, by_theta + load(inputs, groups * groups + i)))
+    return float(fastest)
 
 
 @inner

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from seitphr_tui.kernels.compiling import inner, kernel
 from seitphr_tui.kernels.equations import (
     RATES,
@@ -12,12 +10,13 @@ from seitphr_tui.kernels.equations import (
     Indices,
     fastest_rate,
     measure_loads,
-    right_hand_side,
 )
 from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE_ERROR, runge_kutta_step
 from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
 
 ADAPTIVE, FAILED = 0, -1
+_STAGES = len(DORMAND_PRINCE_ERROR)
+WORK_ROWS = _STAGES + 4
 _SMALL_COMPARTMENT = 1e-9  # errors are relative down to this size, and absolute below it
 _SAFETY, _MOST_SHRINK, _MOST_GROWTH = 0.9, 0.2, 5.0
 _SHORTEST_STEP = 1e-7
@@ -30,7 +29,7 @@ def _relative_error(h: float, x: Array, new: Array, slopes: Array, people: int) 
     worst = 0.0
     for i in range(people):
         error = 0.0
-        for stage in range(len(slopes)):
+        for stage in range(_STAGES):
             error += DORMAND_PRINCE_ERROR[stage] * slopes[stage, i]
         size = x[i] if x[i] > new[i] else new[i]
         ratio = abs(h * error) / (_SMALL_COMPARTMENT + size)
@@ -51,6 +50,7 @@ def integrate(
     states: Array,
     loads: Array,
     steps: Array,
+    work: Array,
 ) -> int:
     """Integrate from `states[0]` through one week per row of `inputs`; return the steps taken.
 
@@ -61,13 +61,13 @@ def integrate(
     Fills `states` (7·weeks + 1, size) day by day, and `loads` (kinds, weeks, 8) at both ends of
     each week. `steps` gets as many step lengths as it has room for, the last of each day negated,
     for `differentiate` to replay. Each week starts afresh, so a run made week by week has the
-    same bits as one made in a single call.
+    same bits as one made in a single call. `work` (WORK_ROWS, size) is room to work in.
     """
     size = states.shape[1]
     people = WIDTH * (len(rates) // RATES)  # what follows them in a state counts infections
-    slopes = np.empty((len(DORMAND_PRINCE_ERROR), size))
-    work = np.empty((4, size))
-    x, new, infectious, measured = work[0], work[1], work[2, :groups], work[3, : len(loads)]
+    slopes = work[: len(tableau) + (steps_per_day == ADAPTIVE)]
+    x, new = work[_STAGES], work[_STAGES + 1]
+    infectious, measured = work[_STAGES + 2][:groups], work[_STAGES + 3][: len(loads)]
     for i in range(size):
         x[i] = states[0, i]
     taken = 0
@@ -84,7 +84,6 @@ def integrate(
                 h = left / math.ceil(left / proposal - 1e-9)
                 runge_kutta_step(tableau, h, x, held, rates, infectious, slopes, new)
                 if steps_per_day == ADAPTIVE:
-                    right_hand_side(new, held, rates, infectious, slopes[len(slopes) - 1])
                     ratio = _relative_error(h, x, new, slopes, people) / tolerance
                     growth = _SAFETY * (ratio + 1e-10) ** -0.2
                     growth = _MOST_GROWTH if growth > _MOST_GROWTH else growth

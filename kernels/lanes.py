@@ -16,10 +16,10 @@ from numba.extending import (
     intrinsic,
     lower_builtin,
     models,
-    register_jitable,
     register_model,
     type_callable,
 )
+from numpy.typing import NDArray
 
 LANES = 8
 _CACHE_LINE = 64
@@ -80,6 +80,31 @@ def store(_typing: Any, array: Any, index: Any, value: Any) -> Any:
     return types.none(array, types.intp, value), generate
 
 
+@intrinsic(prefer_literal=True)
+def load_many(_typing: Any, array: Any, index: Any, count: Any) -> Any:
+    """A tuple of `count` in a row. It compiles several times faster than a `load` for each."""
+    result = types.UniTuple(_element(array), count.literal_value)
+
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        first = _address(context, builder, array, *arguments[:2])
+        places = (builder.gep(first, [_INDEX(place)]) for place in range(len(result)))
+        return context.make_tuple(builder, result, [builder.load(at, align=8) for at in places])
+
+    return result(array, types.intp, count), generate
+
+
+@intrinsic
+def store_many(_typing: Any, array: Any, index: Any, values: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        first = _address(context, builder, array, *arguments[:2])
+        for place in range(len(values)):
+            value = builder.extract_value(arguments[2], place)
+            builder.store(value, builder.gep(first, [_INDEX(place)]), align=8)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp, values), generate
+
+
 @intrinsic
 def larger(_typing: Any, left: Any, right: Any) -> Any:
     """The larger of two floats, or of two rows lane by lane."""
@@ -114,9 +139,8 @@ _define(operator.mul, "fmul")
 _define(operator.truediv, "fdiv")
 
 
-@register_jitable
-def aligned_rows(rows: int) -> Any:
+def aligned_rows(rows: int) -> NDArray[np.float64]:
     """An empty (rows, LANES) array, each of whose rows fills one cache line."""
     memory = np.empty((rows + 1) * LANES)
-    first = (-np.intp(memory.ctypes.data) % _CACHE_LINE) // memory.itemsize
-    return memory[first : first + rows * LANES].reshape((rows, LANES))
+    first = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
+    return memory[first : first + rows * LANES].reshape(rows, LANES)

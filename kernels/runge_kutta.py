@@ -46,10 +46,15 @@ def runge_kutta_step(
     slopes: Array,
     out: Array,
 ) -> None:
-    """Write the state `h` days after `x` to `out`, and the stages' slopes to `slopes`."""
+    """Write the state `h` days after `x` to `out`, and the stages' slopes to `slopes`.
+
+    If `slopes` has room for one more, it gets the slope at the new state.
+    """
     size = len(x)
-    for stage in range(len(tableau)):
+    for stage in range(len(slopes)):
         right_hand_side(out if stage else x, inputs, rates, infectious, slopes[stage])
+        if stage == len(tableau):
+            break
         # Two slopes a pass: this loop is bound by its loads and stores.
         total, earlier = x, 0
         while tableau[stage, earlier] == 0.0:

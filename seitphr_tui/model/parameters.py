@@ -15,12 +15,26 @@ from seitphr_tui.model.loads import Loads, weights_of
 from seitphr_tui.scenario import reproduction
 from seitphr_tui.scenario.reproduction import COURSES, PARAMETERS
 from seitphr_tui.scenario.schema import Disease, Scenario, Vaccine
-from seitphr_tui.structure import COMPARTMENTS, FLOWS, E, Quantity, S, positions, tagged
+from seitphr_tui.structure import (
+    COMPARTMENTS,
+    FLOWS,
+    FORCE,
+    THETA,
+    E,
+    Quantity,
+    S,
+    positions,
+    tagged,
+)
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
 _ONSETS = {flow.target: place for place, flow in enumerate(FLOWS) if flow.source == "E"}
+_SOURCES = np.array(
+    [[flow.source == name for name in COMPARTMENTS] for flow in FLOWS], dtype=float
+) * [[{FORCE, THETA}.isdisjoint(flow.rate)] for flow in FLOWS]
+_TESTED = positions(*(flow.source for flow in FLOWS if THETA in flow.rate))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +104,9 @@ class Model:
 
     @cached_property
     def kernel_arguments(self) -> tuple[Array, Indices, Array]:
-        return np.append(self.rates, self.vaccine_waning), self.loads.terms, self.loads.weights
+        exits = self.rates @ _SOURCES + self.vaccine_waning
+        more = self.vaccine_waning, exits.max(), exits[:, _TESTED].max()
+        return np.append(self.rates, more), self.loads.terms, self.loads.weights
 
     @cached_property
     def infectious_days(self) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 from seitphr_tui.errors import InputError
 from seitphr_tui.kernels.candidates import advance
 from seitphr_tui.kernels.differences import differentiate
-from seitphr_tui.kernels.integration import ADAPTIVE, FAILED, integrate
-from seitphr_tui.kernels.lanes import LANES
+from seitphr_tui.kernels.integration import ADAPTIVE, FAILED, WORK_ROWS, integrate
+from seitphr_tui.kernels.lanes import LANES, aligned_rows
 from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE, RK4
 from seitphr_tui.model.caps import ICU, TESTS
 from seitphr_tui.model.measures import Measures
@@ -75,11 +75,21 @@ class Trajectory:
         weights: Array,
     ) -> Array:
         """(rows + 1, variables), as `kernels.differences.differentiate` lays it out."""
-        out = np.zeros((rows + 1, -(-len(variables) // LANES) * LANES))
+        out = np.zeros((rows + 1, -(-len(variables) // LANES), LANES))
         base = self.model.groups, self.inputs, *self.model.kernel_arguments, self.flat, self.loads
         changes = directions, transmission, variables
-        differentiate(self.tableau, self.steps, *base, *changes, row_of, weights, out)
-        return out[:, : len(variables)]
+        work = _lanes_to_work_in(self.model, self.tableau, self.flat, self.inputs)
+        differentiate(self.tableau, self.steps, *base, *changes, row_of, weights, out, *work)
+        return out.reshape(rows + 1, -1)[:, : len(variables)]
+
+
+def _lanes_to_work_in(
+    model: Model, tableau: Array, states: Array, inputs: Array
+) -> tuple[Array, Array]:
+    """Room for each stage's slopes, and for two states, inputs, the infectious and the loads."""
+    size, slopes = states.shape[1], len(tableau) * states.shape[1]
+    rows = aligned_rows(slopes + 2 * size + inputs.shape[1] + model.groups + 2 * model.loads.count)
+    return rows[:slopes].reshape(-1, size, LANES), rows[slopes:]
 
 
 def by_week(daily: Array) -> Array:
@@ -103,7 +113,8 @@ def advance_candidates(
     """A week of RK4 for many candidates: see `kernels.candidates.advance`."""
     ends, excess = np.empty((len(parents), states.shape[1])), np.empty((len(parents), len(limits)))
     given = model.groups, inputs, *model.kernel_arguments, np.ascontiguousarray(limits)
-    advance(RK4, steps_per_day, *given, states, parents, ends, excess)
+    work = _lanes_to_work_in(model, RK4, states, inputs)
+    advance(RK4, steps_per_day, *given, states, parents, ends, excess, *work)
     return ends, excess
 
 
@@ -127,7 +138,9 @@ def simulate_weeks(
     room = _USUAL_STEPS_PER_WEEK * weeks
     while True:
         steps = np.empty(room)
-        taken = integrate(tableau, fixed, tolerance, *given, steps)
+        taken = integrate(
+            tableau, fixed, tolerance, *given, steps, np.empty((WORK_ROWS, len(start)))
+        )
         if taken == FAILED:
             raise InputError(
                 "The epidemic cannot be simulated accurately, even with the shortest step. "

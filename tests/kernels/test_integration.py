@@ -6,7 +6,7 @@ from scipy.optimize import fsolve
 
 import seitphr_tui as st
 from seitphr_tui import structure
-from seitphr_tui.kernels.integration import integrate
+from seitphr_tui.kernels.integration import WORK_ROWS, integrate
 from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE
 from seitphr_tui.model.parameters import Model, initial_state
 from seitphr_tui.model.simulation import simulate_weeks
@@ -67,7 +67,9 @@ def test_rk45_converges_at_fifth_order():
         states = np.tile(start.ravel(), (8, 1))
         inputs, loads = model.inputs(betas, thetas), np.empty((2, 1, 8))
         given = 3, inputs, *model.kernel_arguments, states, loads
-        integrate(DORMAND_PRINCE, int(n), 1.0, *given, np.empty(0))
+        integrate(
+            DORMAND_PRINCE, int(n), 1.0, *given, np.empty(0), np.empty((WORK_ROWS, start.size))
+        )
         errors.append(np.abs(states[-1] - exact.ravel()).max())
     assert -np.polyfit(np.log(steps), np.log(errors), 1)[0] == pytest.approx(5, abs=0.35)
 
