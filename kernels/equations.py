@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from seitphr_tui.kernels import lanes
 from seitphr_tui.kernels.compiling import inner
 from seitphr_tui.kernels.lanes import larger, load, store
-from seitphr_tui.structure import COMPARTMENTS, FLOWS, FORCE, THETA, Flow, named, tagged
+from seitphr_tui.structure import COMPARTMENTS, FLOWS, FORCE, THETA, Flow, S, named, tagged
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
@@ -36,10 +36,17 @@ def _flow(flow: Flow) -> str:
     return f"{flow.source}_to_{flow.target}_{FLOWS.index(flow)}"
 
 
-def _amount(flow: Flow) -> str:
+def _rate(flow: Flow) -> str:
     varying = [name for name in flow.rate if name in (FORCE, THETA)]
     constant = [f"rate_{FLOWS.index(flow)}"] * (len(varying) < len(flow.rate))
-    return " * ".join([*constant, *varying, flow.source])
+    return " * ".join([*constant, *varying])
+
+
+def _days_in(name: str) -> str:
+    """The days that a new case spends in a compartment. Those before it are declared before it."""
+    gains = (f"{_rate(f)} * {f.source}" for f in FLOWS if f.target == name and f.source != "S")
+    exits = (_rate(flow) for flow in FLOWS if flow.source == name)
+    return f"{name} = ({' + '.join(gains) or 1.0}) / ({' + '.join(exits)})"
 
 
 def _gains(name: str) -> str:
@@ -53,6 +60,8 @@ def _balance(name: str) -> str:
 
 
 _NAMES = ", ".join(COMPARTMENTS)
+_RATE_NAMES = ", ".join(f"rate_{place}" for place in range(RATES))
+_INFECTION = next(place for place, flow in enumerate(FLOWS) if FORCE in flow.rate)
 SOURCE = f"""
 def right_hand_side(x, inputs, rates, infectious, out):
     groups, rows = len(infectious), len(rates) // {RATES}
@@ -70,12 +79,18 @@ def right_hand_side(x, inputs, rates, infectious, out):
             force = force + load(inputs, groups * i + j) * load(infectious, j)
         theta = load(inputs, groups * groups + i)
         {_NAMES} = load_many(x, {WIDTH} * row, {WIDTH})
-        {", ".join(f"rate_{k}" for k in range(RATES))} = load_many(rates, {RATES} * row, {RATES})
-        {"; ".join(f"{_flow(flow)} = {_amount(flow)}" for flow in FLOWS)}
+        {_RATE_NAMES} = load_many(rates, {RATES} * row, {RATES})
+        {"; ".join(f"{_flow(flow)} = {_rate(flow)} * {flow.source}" for flow in FLOWS)}
         store_many(out, {WIDTH} * row, ({", ".join(map(_balance, COMPARTMENTS))}))
         if len(x) > {WIDTH} * rows:
             store(out, {WIDTH} * rows + row, {_gains("E")})
     vaccinate(x, inputs, rates, groups, out)
+
+
+def infectiousness(x, at, rates, first_rate, theta):
+    {_RATE_NAMES} = load_many(rates, first_rate, {RATES})
+    {"; ".join(map(_days_in, named("infected")))}
+    return load(x, at + {S}) * rate_{_INFECTION} * ({" + ".join(named("infectious"))})
 """
 
 
@@ -102,6 +117,8 @@ exec(SOURCE, _written)
 
 # Writes dx/dt to `out`. `infectious` is a work array with a row per group.
 right_hand_side: Callable[..., None] = inner(_written["right_hand_side"])
+# A row's susceptible, times their susceptibility and the days for which a case is infectious.
+infectiousness: Callable[..., float] = inner(_written["infectiousness"])
 
 
 @inner

@@ -25,7 +25,7 @@ def forecast_of(plan: Plan, week: int) -> Forecast:
         plan.trajectory,
     )
     model, test_cap = conditions.model, conditions.caps[TESTS]
-    r_ngm, r_ngm_lifted = conditions.r_ngm(measures, trajectory)
+    r_ngm, r_ngm_lifted = trajectory.r_ngm(conditions.transmission)
     goes_on = r_ngm_lifted[-1] >= 1 and (measures.factors.min() < 1 or measures.theta.any())
     return Forecast(
         **measures.fields(),

@@ -69,11 +69,3 @@ class Conditions:
 
         caps = self.caps[TESTS, : len(measures), None]
         return scaled(ration(lambda share: self.simulate(scaled(share)), caps, measures.theta))
-
-    def r_ngm(self, measures: Measures, trajectory: Trajectory) -> Array:
-        """(2, weeks): R_NGM at each week's end, under the measures and with them lifted."""
-        beta = np.empty((2, *measures.factors.shape))
-        beta[:] = self.transmission[:, None, None] * self.model.beta
-        beta[0] *= measures.factors
-        theta = np.array([measures.theta, 0 * measures.theta])
-        return self.model.r_ngm(trajectory.states[DAYS_PER_WEEK::DAYS_PER_WEEK], beta, theta)

@@ -9,6 +9,7 @@ from seitphr_tui.kernels.candidates import advance
 from seitphr_tui.kernels.differences import differentiate
 from seitphr_tui.kernels.integration import ADAPTIVE, FAILED, WORK_ROWS, integrate
 from seitphr_tui.kernels.lanes import LANES, aligned_rows
+from seitphr_tui.kernels.next_generation import weekly_r_ngm
 from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE, RK4
 from seitphr_tui.model.caps import ICU, TESTS
 from seitphr_tui.model.measures import Measures
@@ -60,6 +61,20 @@ class Trajectory:
         """All tests a day, as (weeks, 8)."""
         capped, uncapped = self.model.size * self.loads[TESTS], self.uncapped_tests
         return np.asarray(capped if uncapped is None else capped + uncapped)
+
+    def r_ngm(self, transmission: Array) -> Array:
+        """(2, weeks): R_NGM at each week's end, under the measures and with them lifted."""
+        model, inputs, groups = self.model, self.inputs, self.model.groups
+        given = model.kernel_arguments[0], model.beta.ravel(), inputs, transmission, self.flat
+        if weekly_r_ngm(*given, out := np.empty((2, len(inputs))), np.empty((3, groups))):
+            return out
+        # Groups that hardly mix are too slow for power iteration.
+        beta, theta, _ = np.split(inputs, [groups * groups, groups * groups + groups], axis=1)
+        both = np.array(
+            [beta.reshape(-1, groups, groups), transmission[:, None, None] * model.beta]
+        )
+        ends = self.states[DAYS_PER_WEEK::DAYS_PER_WEEK]
+        return model.r_ngm(ends, both, np.array([theta, 0 * theta]))
 
     def first(self, weeks: int) -> "Trajectory":
         flat, loads = self.flat[: DAYS_PER_WEEK * weeks + 1], self.loads[:, :weeks].copy()

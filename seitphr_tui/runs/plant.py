@@ -110,7 +110,7 @@ class Plant:
         if rationed and model.size * lived.loads[TESTS].max() > truth.caps[TESTS, 0]:
             measures = truth.rationed(measures)
             lived = truth.simulate(measures, count_infections=True)
-        r_ngm, r_ngm_lifted = truth.r_ngm(measures, lived).ravel().tolist()
+        r_ngm, r_ngm_lifted = lived.r_ngm(truth.transmission).ravel().tolist()
         states, tier_before = lived.states, decisions[-1].tier if decisions else None
         undetected = WEEK_WEIGHTS @ model.by_group(UNDETECTED, states) / DAYS_PER_WEEK
         return Decision(

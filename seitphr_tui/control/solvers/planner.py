@@ -126,7 +126,7 @@ def _price_of_time(start: Plan) -> tuple[CostTerm, ...]:
     measures, late = start.measures, slice(week, week + 1)
     late_cost = strategy.cost(measures[late], start.loads[:, late]) / DAYS_PER_WEEK
     # Measures cost about (1 − 1/R)², and so ease from that week to the last as immunity grows.
-    lifted = conditions.r_ngm(measures, start.trajectory)[1, [week, -1]]
+    lifted = start.trajectory.r_ngm(conditions.transmission)[1, [week, -1]]
     then, last = np.maximum(1 - 1 / np.maximum(lifted, 1e-9), 1e-9).tolist()
     return (UnusedCapacity(ICU, problem.caps[ICU], min(last / then, 1) ** 2 * late_cost),)
 

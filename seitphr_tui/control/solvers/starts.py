@@ -85,7 +85,7 @@ def _suppressing(problem: Problem, order: Sequence[int] | None) -> Array:
     """Contacts at which the epidemic just shrinks, for as long as it could grow."""
     shooting, contacts = problem.shooting, problem.at.contacts
     strict = problem.plan(with_all_doses(problem, problem.lower.copy(), order=order))
-    lifted = shooting.conditions.r_ngm(strict.measures, strict.trajectory)[1]
+    lifted = strict.trajectory.r_ngm(shooting.conditions.transmission)[1]
     weekly = strict.weekly.copy()
     weekly[:, contacts] = _SUPPRESSED_R / np.maximum(lifted, 1e-9)[:, None]
     return problem.in_blocks(weekly)

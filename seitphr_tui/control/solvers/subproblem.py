@@ -38,6 +38,7 @@ class Subproblem:
         self.plan, self._at = plan, self.start.tobytes()
         self._derivatives: Array | None = None
         self._linear = _LinearRows(plan, entries) if problem.moves or problem.supply else None
+        self.row_count = len(rows) + (len(self._linear.slack) if self._linear else 0)
 
     def move_to(self, x: Array) -> None:
         """Make `plan` that of `x`; cost and constraints share the simulation."""
@@ -46,6 +47,9 @@ class Subproblem:
             controls = self.plan.controls.copy()
             controls.put(self._entries, np.minimum(np.maximum(x * self._stretch, lower), upper))
             self.plan, self._at, self._derivatives = self._problem.plan(controls), key, None
+
+    def is_outside(self, x: Array) -> bool:
+        return bool(np.count_nonzero(np.maximum(self.lower - x, x - self.upper) > _ROUNDING))
 
     def answer(self, x: Array, multipliers: Array, converged: bool) -> Plan:
         """The plan at `x`, with the controls that are a rounding error from a bound put on it."""
