@@ -79,9 +79,15 @@ def differentiate(
                     x, new = new, x
                     step += 1
                     day_is_over = h < 0.0
-                measure_loads(x, held, terms, term_weights, measured)
+                is_measured = False
                 for kind in range(len(loads)):
+                    row, weight = row_of[kind, week, day], weights[kind, week, day]
+                    if row < 0 and weight == 0.0:
+                        continue
+                    if not is_measured:
+                        measure_loads(x, held, terms, term_weights, measured)
+                        is_measured = True
                     slope = (load(measured, kind) - loads[kind, week, day]) * (1.0 / PERTURBATION)
-                    store(total, tile, load(total, tile) + weights[kind, week, day] * slope)
-                    if row_of[kind, week, day] >= 0:
-                        store(out[row_of[kind, week, day]], tile, slope)
+                    store(total, tile, load(total, tile) + weight * slope)
+                    if row >= 0:
+                        store(out[row], tile, slope)

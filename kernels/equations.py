@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from seitphr_tui.kernels import lanes
 from seitphr_tui.kernels.compiling import inner
-from seitphr_tui.kernels.lanes import larger, load, store
+from seitphr_tui.kernels.lanes import larger, load, load_many, store
 from seitphr_tui.structure import COMPARTMENTS, FLOWS, FORCE, THETA, Flow, S, named, tagged
 
 Array = NDArray[np.float64]
@@ -29,7 +29,6 @@ RATES = len(FLOWS)
 # zero. A plan within the largest uptake stays below it.
 _FASTEST_DOSING = 3.0
 _DOSED = tuple(tagged("dosed"))
-LOAD, COMPARTMENT, INPUT = range(3)  # the columns of a table of terms
 
 
 def _flow(flow: Flow) -> str:
@@ -84,7 +83,8 @@ def right_hand_side(x, inputs, rates, infectious, out):
         store_many(out, {WIDTH} * row, ({", ".join(map(_balance, COMPARTMENTS))}))
         if len(x) > {WIDTH} * rows:
             store(out, {WIDTH} * rows + row, {_gains("E")})
-    vaccinate(x, inputs, rates, groups, out)
+    if rows > groups:
+        vaccinate(x, inputs, rates, groups, out)
 
 
 def infectiousness(x, at, rates, first_rate, theta):
@@ -138,15 +138,15 @@ def fastest_rate(x: Array, inputs: Array, rates: Array, groups: int) -> float:
 def measure_loads(x: Array, inputs: Array, terms: Indices, weights: Array, out: Array) -> None:
     """Write each load to `out`: a sum of terms, each a weight times a compartment and an input.
 
-    `terms` is sorted by load, and names the input -1 where there is none.
+    `terms` holds three numbers for each: its load, its compartment, and its input or -1. It is
+    sorted by load, and every load has a term.
     """
-    term = 0
-    for kind in range(len(out)):
-        total = 0.0 * load(x, 0)
-        while term < len(terms) and terms[term, LOAD] == kind:
-            value = load(weights, term) * load(x, terms[term, COMPARTMENT])
-            if terms[term, INPUT] >= 0:
-                value = value * load(inputs, terms[term, INPUT])
-            total = total + value
-            term += 1
-        store(out, kind, total)
+    kind, total = 0, 0.0 * load(x, 0)
+    for term in range(len(weights)):
+        own, compartment, factor = load_many(terms, 3 * term, 3)
+        if own != kind:
+            store(out, kind, total)
+            kind, total = own, 0.0 * total
+        value = load(weights, term) * load(x, compartment)
+        total = total + (value * load(inputs, factor) if factor >= 0 else value)
+    store(out, kind, total)

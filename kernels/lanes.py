@@ -7,6 +7,7 @@ arrays; explicit vectors leave it no choice, on any processor.
 
 import operator
 from collections.abc import Callable
+from ctypes import addressof, c_char
 from typing import Any
 
 import numpy as np
@@ -43,9 +44,9 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 def _element(array: Any) -> Any:
-    if array.layout != "C" or array.dtype != types.float64:
+    if array.layout != "C" or (array.ndim == 2 and array.dtype != types.float64):
         raise TypeError("lanes need contiguous arrays of float64")
-    return _lanes if array.ndim == 2 else types.float64
+    return _lanes if array.ndim == 2 else array.dtype
 
 
 def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
@@ -142,5 +143,5 @@ _define(operator.truediv, "fdiv")
 def aligned_rows(rows: int) -> NDArray[np.float64]:
     """An empty (rows, LANES) array, each of whose rows fills one cache line."""
     memory = np.empty((rows + 1) * LANES)
-    first = -memory.ctypes.data % _CACHE_LINE // memory.itemsize
+    first = -addressof(c_char.from_buffer(memory)) % _CACHE_LINE // memory.itemsize
     return memory[first : first + rows * LANES].reshape(rows, LANES)

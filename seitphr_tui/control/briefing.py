@@ -1,9 +1,12 @@
 """All that the controller is told. It is never handed a scenario, so it cannot see `[world]`."""
 
+import math
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
+import msgspec
 import numpy as np
 
 from seitphr_tui.model.caps import CAPS
@@ -13,11 +16,11 @@ from seitphr_tui.scenario.schema import Capacity, Control, Event, Tier, Transmis
 from seitphr_tui.scenario.timeline import by_week, doses_by_week, seasonal_factors
 from seitphr_tui.structure import DAYS_PER_WEEK
 
+_DAYS_OF_CAPS = np.array([[float(cap.days)] for cap in CAPS])
 _NEXT_TO_NOTHING = 1e-6  # a cap of 0 could not be divided by
 
 
-@dataclass(frozen=True, eq=False)
-class Briefing:
+class Briefing(msgspec.Struct, frozen=True, eq=False):
     """The assumptions at the start of `week`."""
 
     week: int
@@ -35,22 +38,23 @@ class Briefing:
         """The factor on β of announced events and the seasons, from this week on."""
         events = by_week("transmission", 1.0, self.events, self.week, weeks)
         seasons = seasonal_factors(self.seasons, self.start_date, self.week, weeks)
-        return np.asarray(np.multiply(events, seasons))
+        return np.array(list(map(operator.mul, events, seasons)))
 
     def supply(self, weeks: int) -> Array:
         """Doses a day, from this week on."""
         doses = doses_by_week(self.model.vaccine, self.events, self.week, weeks)
-        return np.asarray(np.divide(doses, DAYS_PER_WEEK))
+        return np.array(doses) / DAYS_PER_WEEK
 
     def caps(self, weeks: int) -> Array:
         """(CAPS, weeks), from this week on."""
-        caps = np.full((len(CAPS), weeks), np.inf)
-        for cap, row in zip(CAPS, caps, strict=True):
+        rows = [[math.inf] * weeks] * len(CAPS)
+        for kind, cap in enumerate(CAPS):
             if self.control.caps_tests or not cap.rations_testing:
                 key = cap.key_in(self.capacity)
-                row[:] = by_week(key, getattr(self.capacity, key), self.events, self.week, weeks)
-                row /= cap.days
-        return np.asarray(np.maximum(caps, _NEXT_TO_NOTHING))
+                rows[kind] = by_week(
+                    key, getattr(self.capacity, key), self.events, self.week, weeks
+                )
+        return np.asarray(np.maximum(np.array(rows) / _DAYS_OF_CAPS, _NEXT_TO_NOTHING))
 
 
 @dataclass(frozen=True, eq=False)

@@ -98,7 +98,7 @@ class Controller:
 
     def _problem(self, conditions: Conditions, blocks: Indices, manual: Override | None) -> Problem:
         strategy, control, at = self.strategy, self.briefing.control, self.strategy.at
-        before = np.full(at.contacts.stop, self.briefing.contact_level)
+        before = np.array([self.briefing.contact_level] * at.contacts.stop)
         if self.past and control.max_change < 1:
             before = strategy.contacts.nearest(self.past[-1])[0]
         fields = manual.given if manual else {}

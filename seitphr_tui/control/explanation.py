@@ -26,7 +26,9 @@ def forecast_of(plan: Plan, week: int) -> Forecast:
     )
     model, test_cap = conditions.model, conditions.caps[TESTS]
     r_ngm, r_ngm_lifted = trajectory.r_ngm(conditions.transmission)
-    goes_on = r_ngm_lifted[-1] >= 1 and (measures.factors.min() < 1 or measures.theta.any())
+    goes_on = r_ngm_lifted[-1] >= 1 and (
+        np.count_nonzero(measures.factors < 1) or measures.theta.any()
+    )
     return Forecast(
         **measures.fields(),
         first_week=week,
@@ -48,19 +50,23 @@ def reason_for(plan: Plan, forecast: Forecast, restraints: Restraints) -> Reason
     shooting, week = plan.problem.shooting, forecast.first_week
     cost, margin = shooting.strategy.cost(forecast, plan.loads), shooting.conditions.margin
     gave_way = _gave_way(plan, restraints, week)
-    if not plan.prices[CAPPED].any():
+    if not np.count_nonzero(plan.prices[CAPPED]):
         return Reason(cost, **gave_way)
     prices = (plan.prices * plan.problem.limits)[CAPPED]  # per relative rise of each day's limit
     # A week that fills the test cap with no mass testing left to give up can only cut contacts.
-    by_symptoms = prices[TESTS][~plan.weekly[:, plan.problem.at.theta].any(axis=1)].sum()
+    by_week = prices.sum(axis=2)
+    by_symptoms, totals = (
+        by_week[TESTS].dot(~forecast.theta.any(axis=1)),
+        by_week.sum(axis=1).tolist(),
+    )
     return Reason(
         plan_cost=cost,
         icu_day=_first_binding_day(prices[ICU], week),
         tests_day=_first_binding_day(prices[TESTS], week),
-        symptomatic_tests_bind=bool(by_symptoms > _BINDING * prices.sum())
+        symptomatic_tests_bind=bool(by_symptoms > _BINDING * sum(totals))
         and not plan.problem.at.model.loads.mass_tests_only,
         beds_saving=min(_beds_saving(plan, prices[ICU]), cost),
-        tests_saving=min(MORE_CAPACITY * float(prices[TESTS].sum()), cost),
+        tests_saving=min(MORE_CAPACITY * totals[TESTS], cost),
         icu_margin=0.0 if margin is None else float(margin[ICU].max()),
         **gave_way,
     )
@@ -91,13 +97,13 @@ def _beds_saving(plan: Plan, prices: Array) -> float:
     # More beds are of no use on a day so near that even no measures could not fill them.
     unchecked = np.maximum.accumulate(plan.problem.shooting.unchecked.loads[ICU].ravel())
     reachable = unchecked.reshape(prices.shape) / plan.problem.limits[ICU]
-    rise = np.log(np.clip(reachable, 1, 1 + MORE_CAPACITY))
+    rise = np.log(np.minimum(np.maximum(reachable, 1), 1 + MORE_CAPACITY))
     beyond_horizon = plan.load_gradient()[ICU] * plan.loads[ICU]
     return max(float(np.vdot(prices + beyond_horizon, rise)), 0.0)
 
 
 def _first_binding_day(prices: Array, week: int) -> int | None:
-    if not prices.any():
+    if (highest := prices.item(prices.argmax())) <= 0:
         return None
-    weeks, days = np.nonzero(prices >= _BINDING * prices.max())
-    return int(DAYS_PER_WEEK * (week - 1 + weeks[0]) + days[0])
+    later, day = divmod(int((prices >= _BINDING * highest).argmax()), prices.shape[1])
+    return DAYS_PER_WEEK * (week - 1 + later) + day

@@ -5,8 +5,6 @@ measures. A floor at which the epidemic still shrinks briskly keeps them steady,
 help of `costs.DeepCuts` where that floor is low.
 """
 
-from dataclasses import replace
-
 import msgspec
 import numpy as np
 
@@ -32,7 +30,7 @@ def automatic_floor(briefing: Briefing, tick: Tick) -> float:
         return _floor_leaving(_R_ON_THE_FLOOR, briefing)
     # The least δ of the open-loop `uniform` plan, so that no group fares worse than under that.
     control = msgspec.structs.replace(briefing.control, strategy="uniform")
-    briefing = replace(briefing, control=control)
+    briefing = msgspec.structs.replace(briefing, control=control)
     strategy = Strategy(briefing.model, control, briefing.tiers)
     floor = _floor_leaving(_R_UNDER_AGE, briefing)
     controller = Controller(briefing, strategy, floor, Estimate(briefing.initial_state), tick)

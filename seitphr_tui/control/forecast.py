@@ -79,10 +79,12 @@ class Belief(msgspec.Struct, frozen=True, eq=False):
 
 def find_breaches(first_week: int, loads: Array, caps: Array) -> tuple[Breach, ...]:
     """The caps (CAPS, weeks) that loads (CAPS, weeks, 8) break, in their order."""
-    breaches = []
+    breaches: list[Breach] = []
+    if not np.count_nonzero(loads[: len(caps)] > caps[:, :, None] * (1 + CAP_TOLERANCE)):
+        return ()
     for name, load, cap in zip(CAP_NAMED, loads, caps, strict=False):
         usage = load / cap[:, None]
-        if usage.size == 0 or usage.max() <= 1 + CAP_TOLERANCE:
+        if usage.max() <= 1 + CAP_TOLERANCE:
             continue
         weeks, days = np.nonzero(usage > 1 + CAP_TOLERANCE)
         run_days = DAYS_PER_WEEK * (first_week - 1 + weeks) + days
@@ -103,4 +105,4 @@ def find_breaches(first_week: int, loads: Array, caps: Array) -> tuple[Breach, .
 
 def daily(weekly_samples: Array) -> Array:
     """(weeks, 8) as one value a day; where two weeks meet, the later one's."""
-    return np.append(weekly_samples[:, :-1], weekly_samples[-1, -1])
+    return np.concatenate([weekly_samples[:, :-1].ravel(), weekly_samples[-1, -1:]])

@@ -1,7 +1,6 @@
 """Some weeks to get through: as they are in the world, or as the controller believes them to be."""
 
-from dataclasses import dataclass
-
+import msgspec
 import numpy as np
 
 from seitphr_tui.model import vaccination
@@ -16,8 +15,7 @@ from seitphr_tui.structure import DAYS_PER_WEEK
 _PASSES = 2
 
 
-@dataclass(frozen=True, eq=False)
-class Conditions:
+class Conditions(msgspec.Struct, frozen=True, eq=False):
     model: Model
     state: Array
     transmission: Array  # (weeks,): the factor on β that no measure can lift

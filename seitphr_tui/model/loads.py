@@ -54,6 +54,7 @@ class Loads:
                 for place, weight in enumerate(weights_of(quantity, parameters).flat):
                     theta = groups * groups + place // _WIDTH % groups if tested else _NO_INPUT
                     loads[-1] += [(place, theta, weight)] if weight else []
+            loads[-1] = loads[-1] or [(0, _NO_INPUT, 0.0)]
         life_lost = None
         if years_per_case is not None:
             life_lost = len(loads)
@@ -62,5 +63,5 @@ class Loads:
             loads.append([(_WIDTH * row + place, _NO_INPUT, 1.0) for place in range(_WIDTH)])
         table = np.array([(kind, *term) for kind, terms in enumerate(loads) for term in terms])
         vaccinated = slice(len(loads) - (rows - groups), len(loads))
-        terms, weights = table[:, :-1].astype(np.intp), table[:, -1].copy()
+        terms, weights = table[:, :-1].astype(np.intp).ravel(), table[:, -1].copy()
         return cls(terms, weights, tuple(baseline), mass_tests_only, life_lost, vaccinated)

@@ -34,14 +34,16 @@ class Measures(msgspec.Struct, frozen=True, eq=False, kw_only=True):
 
     def __getitem__(self, weeks: slice | Indices) -> "Measures":
         fields = self.fields()
-        names = fields.pop("tier", None)
-        tier = None if names is None else tuple(np.array(names, dtype=object)[weeks])
-        return Measures(**{name: array[weeks] for name, array in fields.items()}, tier=tier)
+        for name, weekly in fields.items():
+            fields[name] = (
+                tuple(np.array(weekly, dtype=object)[weeks]) if name == "tier" else weekly[weeks]
+            )
+        return Measures(**fields)
 
     def fields(self) -> dict[str, Any]:
         """Those that are set."""
-        fields = ((name, getattr(self, name)) for name in Measures.__struct_fields__)
-        return {name: value for name, value in fields if value is not None}
+        names = Measures.__struct_fields__
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
     def replaced(self, **fields: Any) -> "Measures":
         return Measures(**self.fields() | fields)

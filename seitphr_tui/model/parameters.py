@@ -104,9 +104,19 @@ class Model:
 
     @cached_property
     def kernel_arguments(self) -> tuple[Array, Indices, Array]:
+        rates = np.append(self.rates, [self.vaccine_waning, *self.fastest_exits])
+        return rates, self.loads.terms, self.loads.weights
+
+    @cached_property
+    def fastest_exits(self) -> tuple[float, float]:
+        """The highest constant rate out of any compartment, and out of one that θ drains too."""
         exits = self.rates @ _SOURCES + self.vaccine_waning
-        more = self.vaccine_waning, exits.max(), exits[:, _TESTED].max()
-        return np.append(self.rates, more), self.loads.terms, self.loads.weights
+        return float(exits.max()), float(exits[:, _TESTED].max())
+
+    @cached_property
+    def greatest_force(self) -> float:
+        """Of infection, were everyone infectious."""
+        return float((self.beta @ self.shares).max())
 
     @cached_property
     def infectious_days(self) -> float:
@@ -114,7 +124,7 @@ class Model:
         days = reproduction.infectious_days(self.rates[: self.groups], 0 * self.shares)
         return float(self.shares @ days)
 
-    @property
+    @cached_property
     def days_to_icu(self) -> float:
         """From infection to intensive care: about how long a measure takes to be felt there."""
         return 1 / self.disease.gamma + 1 / self.disease.eta_s + 1 / self.disease.rho
@@ -122,7 +132,7 @@ class Model:
     @cached_property
     def _contact_weights(self) -> Array:
         weights: Array = np.outer(self.shares, self.shares) * self.beta
-        return np.asarray(weights / weights.sum())
+        return np.ravel(weights / weights.sum())
 
     def with_severity(self, factor: float) -> "Model":
         """The model with π^S times `factor`, the difference taken from π^A."""
@@ -138,9 +148,8 @@ class Model:
     def mean_factor(self, factors: Array) -> Array:
         """δ for contact factors (..., G, G): mean contacts over those with no measures."""
         # Measured from one entry, so that equal factors give exactly that factor.
-        corner = factors[..., :1, :1]
-        offset = ((factors - corner) * self._contact_weights).sum(axis=(-2, -1))
-        return np.asarray(corner[..., 0, 0] + offset)
+        flat = factors.reshape(*factors.shape[:-2], -1)
+        return np.asarray(flat[..., 0] + np.vecdot(flat - flat[..., :1], self._contact_weights))
 
     def r_ngm(self, states: Array, beta: Array, theta: Array) -> Array:
         """R_NGM of states (..., rows, compartments) under β (..., G, G) and θ (..., G)."""
@@ -160,7 +169,7 @@ class Model:
         return np.asarray(np.vecdot(self.merged(states), self._weights[quantity]))
 
     def total(self, quantity: Quantity, states: Array) -> Array:
-        return np.asarray(self.by_group(quantity, states).sum(axis=-1))
+        return np.asarray(np.add.reduce(self.by_group(quantity, states), axis=-1))
 
     def icu(self, states: Array) -> Array:
         """ICU occupancy, in beds."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import msgspec
@@ -15,10 +14,10 @@ from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, ICU, TESTS
 from seitphr_tui.model.conditions import Conditions
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model, initial_state
-from seitphr_tui.model.simulation import WEEK_WEIGHTS, Trajectory
+from seitphr_tui.model.simulation import WEEK_WEIGHTS, Trajectory, simulate_weeks
 from seitphr_tui.runs.decision import SAFE_WEEKS, Decision
 from seitphr_tui.scenario.ladder import tiers_of
-from seitphr_tui.scenario.schema import Event, Scenario
+from seitphr_tui.scenario.schema import Event, IntegratorName, Scenario
 from seitphr_tui.structure import DAYS_PER_WEEK, DETECTED_CASES, UNDETECTED
 
 _QUICK_LOOK_WEEKS = 2
@@ -48,10 +47,12 @@ class Plant:
         transmission = scenario.world.transmission * everything.transmission(weeks)
         limits = everything.caps(weeks), everything.supply(weeks)
         self._truth = Conditions(self._model, self._start, transmission, *limits)
-        self._lifted = Measures.none(SAFE_WEEKS, assumed.groups)
+        beta = transmission[:, None, None] * assumed.beta
+        self._inputs_if_lifted = assumed.inputs(beta, np.zeros((weeks, assumed.groups)))
+        self._shares_in_beds = limits[0][ICU, :, None] / assumed.size
 
     def briefing(self, week: int) -> Briefing:
-        return replace(self._everything, week=week, events=self._known_events(week))
+        return msgspec.structs.replace(self._everything, week=week, events=self._known_events(week))
 
     def _known_events(self, week: int) -> tuple[Event, ...]:
         """A surprise in supplies is seen once it happens; one in transmission has to be learnt.
@@ -129,24 +130,22 @@ class Plant:
             r_ngm=r_ngm,
             r_ngm_lifted=r_ngm_lifted,
             reports=self._reports(week, lived),
-            safe_to_lift=self.safe_to_lift(week, states[-1]),
+            safe_to_lift=self.safe_to_lift(week, states[-1], r_ngm_lifted > 1),
         )
 
-    def safe_to_lift(self, weeks_done: int, state: Array) -> bool:
+    def safe_to_lift(self, weeks_done: int, state: Array, is_growing: bool = True) -> bool:
         """Whether the ICU cap would hold from here with no measures, and no further doses."""
-        for weeks, integrator in (
-            (_QUICK_LOOK_WEEKS, "rk4"),
-            (SAFE_WEEKS, "rk4"),
-            (SAFE_WEEKS, "rk45"),
-        ):
-            after = self._truth.part(weeks_done, weeks, state)
-            icu = after.simulate(self._lifted[:weeks], integrator).icu  # type: ignore[arg-type]
-            usage = float((icu / after.caps[ICU, :, None]).max())
-            if usage > 1 + _TOO_CLOSE_FOR_RK4 or (
-                weeks == SAFE_WEEKS and usage < 1 - _TOO_CLOSE_FOR_RK4
-            ):
-                break
-        return usage <= 1 + CAP_TOLERANCE
+
+        def usage(weeks: int, integrator: IntegratorName) -> float:
+            span = slice(weeks_done, weeks_done + weeks)
+            lifted = simulate_weeks(self._model, state, self._inputs_if_lifted[span], integrator)
+            return float((lifted.loads[ICU] / self._shares_in_beds[span]).max())
+
+        if is_growing and usage(_QUICK_LOOK_WEEKS, "rk4") > 1 + _TOO_CLOSE_FOR_RK4:
+            return False
+        if abs((peak := usage(SAFE_WEEKS, "rk4")) - 1) < _TOO_CLOSE_FOR_RK4:
+            peak = usage(SAFE_WEEKS, "rk45")
+        return peak <= 1 + CAP_TOLERANCE
 
     def _reports(self, week: int, lived: Trajectory) -> Array:
         """Unbiased log-normal errors, seeded by week so that undo and resume meet them again."""

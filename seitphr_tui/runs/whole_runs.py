@@ -32,8 +32,9 @@ def run_mpc(scenario: Scenario) -> Run:
         (True, 20)
     """
     loop = ClosedLoop(scenario)
-    while not loop.finished:
-        loop.step()
+    with one_blas_thread():  # once, rather than in every step
+        while not loop.finished:
+            loop.step()
     return loop.run
 
 

@@ -51,7 +51,7 @@ class Estimate:
         return simulate_measures(believed, self.state, measures, transmission, integrator)
 
     def belief(self, model: Model) -> Belief:
-        deviations = np.zeros(2) if self.root is None else np.linalg.norm(self.root[-2:], axis=1)
+        deviations = (0, 0) if self.root is None else np.linalg.norm(self.root[-2:], axis=1)
         return Belief(
             icu=float(model.icu(self.state)),
             transmission=self.transmission,

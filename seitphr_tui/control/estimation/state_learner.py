@@ -8,7 +8,7 @@ from seitphr_tui.control.estimation.regression import fit_logs
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.structure import positions
 
-_MARKERS = positions("E", "IS")
+_MARKERS = np.array(positions("E", "IS"))
 _PRIOR_DEVIATION = 0.5
 _MEASUREMENT_ERROR = 1e-6  # the state is exact; this is room for the integrator
 _NOBODY = 1e-30
@@ -21,15 +21,17 @@ def learn_from_week(model: Model, before: Estimate, week: PastWeek, state: Array
 
     def markers(end: Array) -> Array:
         """The exposed tell of transmission, and the severe among the infectious of severity."""
-        return np.asarray(end[:, _MARKERS].sum(axis=0))
+        return np.asarray(np.add.reduce(end).take(_MARKERS))
 
     def end_of_week(estimate: Estimate) -> Array:
         trajectory = estimate.simulate(model, week.measures, week.transmission, "rk45")
         return np.asarray(trajectory.states[-1])
 
     surprise = before.no_error
-    expected = end_of_week(before)
-    if np.abs(markers(expected - state) / (markers(state) + _NOBODY)).max() > _MEASUREMENT_ERROR:
+    pairs = zip(markers(end_of_week(before)).tolist(), markers(state).tolist(), strict=True)
+    if any(
+        abs(expected - seen) > _MEASUREMENT_ERROR * (seen + _NOBODY) for expected, seen in pairs
+    ):
         prior = [before.error_in(entry, _PRIOR_DEVIATION) for entry in (TRANSMISSION, SEVERITY)]
         surprise = fit_logs(
             lambda error: markers(end_of_week(before.off_by(error))),

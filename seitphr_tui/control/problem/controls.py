@@ -46,7 +46,7 @@ class UniformContacts(Contacts):
         super().__init__(model, control, model.beta[None], np.ones(1) * control.info.cuts_contacts)
 
     def recorded(self, values: Array) -> dict[str, Array]:
-        return {"factors": values[:, :, None] * np.ones(self.model.beta.shape)}
+        return {"factors": values.repeat(self.model.beta.size).reshape(-1, *self.model.beta.shape)}
 
     def nearest(self, measures: Measures) -> Array:
         return self.model.mean_factor(measures.factors)[:, None]

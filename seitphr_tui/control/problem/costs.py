@@ -3,8 +3,10 @@
 Controls are (blocks, controls), `days` holds each block's days, and loads are (kinds, weeks, 8).
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,7 +32,7 @@ class ControlColumns:
     theta: slice
     doses: slice
 
-    @property
+    @cached_property
     def test_days(self) -> float:
         """The infectious days that a test cuts off: about half, as it finds a case at random."""
         return self.model.infectious_days / 2
@@ -70,24 +72,29 @@ class Distancing(CostTerm):
     weights: Array
 
     def daily(self, controls: Array) -> Array:
-        return np.asarray((1 - controls[:, self.at.contacts]) ** 2 @ self.weights)
+        return np.asarray(np.square(1 - controls[:, self.at.contacts]).dot(self.weights))
 
     def value(self, controls: Array, days: Array, loads: Array) -> float:
-        return float(days @ self.daily(controls))
+        return float(days.dot(self.daily(controls)))
 
     def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
-        cuts = 1 - controls[:, self.at.contacts]
-        out[:, self.at.contacts] -= 2 * self.weights * cuts * days[:, None]
+        out[:, self.at.contacts] += (
+            (controls[:, self.at.contacts] - 1) * self._twice * days[:, None]
+        )
+
+    @cached_property
+    def _twice(self) -> Array:
+        return 2 * self.weights
 
     def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
         # θ curves through the growth rate, and less growth is worth the cut in contacts it spares.
-        whole = self.weights.sum()
-        cuts = np.sqrt(self.daily(controls) / whole)
-        worth = 4 * whole * np.maximum(cuts, _LEAST_WORTH * cuts.max())[:, None]
-        out[:, self.at.contacts] += 2 * np.maximum(self.weights, 1e-9 * whole)
+        whole, daily = math.fsum(self.weights), self.daily(controls)
+        cuts = np.sqrt(daily / whole)
+        worth = 4 * whole * np.maximum(cuts, _LEAST_WORTH * max(cuts.tolist()))[:, None]
+        out[:, self.at.contacts] += np.maximum(self._twice, 2e-9 * whole)
         by_group = self.at.test_days * self.at.model.shares / self.at.flattening(controls) ** 3
         out[:, self.at.theta] += worth * by_group
-        self.at.add_dose_curvature(self.value(controls, days, loads) + 1e-3 * whole, out)
+        self.at.add_dose_curvature(days.dot(daily) + 1e-3 * whole, out)
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +136,7 @@ class TestingEffort(CostTerm):
     least_curvature: float
 
     def value(self, controls: Array, days: Array, loads: Array) -> float:
-        return self.kappa * float((days @ controls[:, self.at.theta]).sum())
+        return self.kappa * math.fsum(days.dot(controls[:, self.at.theta]).tolist())
 
     def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
         out[:, self.at.theta] += self.kappa * days[:, None]

@@ -33,7 +33,9 @@ class Restraints:
         return replace(self, floor=(1 - floor_share) * self.floor, fall=fall)
 
     def bounds(self, lowest: Array, blocks: Indices) -> tuple[Array, Array]:
-        """(blocks, factors) twice. `lowest` is the user's own floor, which never gives way."""
+        """Lower and upper, for (blocks, factors). The user's `lowest` never gives way."""
+        if self.rise >= 1 and self.fall >= 1:
+            return np.maximum(lowest, self.floor), np.ones(1)
         weeks = np.cumsum(gaps(blocks))[:, None]
         upper = np.maximum(np.minimum(self.before + self.rise * weeks, 1), lowest)
         lower = np.maximum(self.before - self.fall * weeks, np.maximum(lowest, self.floor))
@@ -41,7 +43,7 @@ class Restraints:
 
     def moves(self, entries: Indices, blocks: Indices) -> tuple[LinearLimits, ...]:
         """The limits between blocks, whose contact factors lie at `entries` (blocks, factors)."""
-        if self.rise >= 1 or len(blocks) < 2:
+        if len(blocks) < 2:
             return ()
         pairs = np.stack([entries[1:].ravel(), entries[:-1].ravel()], axis=1)
         per_week = np.repeat(1 / gaps(blocks)[1:], entries.shape[1])[:, None] * [1, -1]

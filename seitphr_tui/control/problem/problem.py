@@ -3,9 +3,9 @@
 Both are immutable. Loads and limits are (loads, weeks, 8), in shares of the population.
 """
 
-from dataclasses import dataclass, replace
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from seitphr_tui.control.forecast import Status
@@ -24,8 +24,7 @@ CLEARANCE = 2e-5  # aim this far under a cap, so that rounding lands under it to
 CAPPED = slice(len(CAPS))
 
 
-@dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(msgspec.Struct, frozen=True, eq=False):
     shooting: Shooting
     costs: tuple[CostTerm, ...]
     lower: Array
@@ -40,8 +39,8 @@ class Problem:
     def of(cls, shooting: Shooting, restraints: Restraints) -> "Problem":
         conditions, strategy = shooting.conditions, shooting.strategy
         weekly = np.minimum(conditions.caps / conditions.model.size, NO_LIMIT)
-        caps = np.full((conditions.model.loads.count, conditions.weeks, SAMPLES), NO_LIMIT)
-        caps[CAPPED] = weekly[:, :, None]
+        caps = np.empty((conditions.model.loads.count, conditions.weeks, SAMPLES))
+        caps[CAPPED], caps[len(CAPS) :] = weekly[:, :, None], NO_LIMIT
         for kind, cap in enumerate(CAPS):
             if not cap.rations_testing:
                 # A week's last day is the next one's first, so both weeks' caps hold on it.
@@ -66,9 +65,10 @@ class Problem:
         later, lower, upper = shooting.chosen, self.lower.copy(), self.upper.copy()
         if not len(blocks := shooting.blocks[later]):
             return self
-        lowest = shooting.strategy.lower[contacts]
+        lowest, moves = shooting.strategy.lower[contacts], self.moves
         lower[later, contacts], upper[later, contacts] = restraints.bounds(lowest, blocks)
-        moves = restraints.moves(self._entries[later, contacts], blocks)
+        if restraints.rise < 1:
+            moves = restraints.moves(self._entries[later, contacts], blocks)
         return self.but(lower=lower, upper=upper, restraints=restraints, moves=moves)
 
     def _supplied(self) -> "Problem":
@@ -100,7 +100,7 @@ class Problem:
         return self.but(lower=lower, upper=upper, limits=limits)
 
     def but(self, **changes: Any) -> "Problem":
-        return Problem(**vars(self) | changes)
+        return msgspec.structs.replace(self, **changes)
 
     @property
     def at(self) -> ControlColumns:
@@ -130,8 +130,7 @@ class Problem:
         return self.clipped(weekly)
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Plan:
+class Plan(msgspec.Struct, frozen=True, eq=False):
     problem: Problem
     controls: Array
     trajectory: Trajectory
@@ -140,7 +139,7 @@ class Plan:
     pull: Array | None = None  # what the linear limits' prices add to the cost's gradient
 
     def but(self, **changes: Any) -> "Plan":
-        return replace(self, **changes)
+        return msgspec.structs.replace(self, **changes)
 
     @property
     def loads(self) -> Array:
@@ -169,7 +168,7 @@ class Plan:
     def cost(self) -> float:
         """What the solver minimises."""
         days = self.problem.shooting.days
-        return sum(term.value(self.controls, days, self.loads) for term in self.problem.costs)
+        return sum([term.value(self.controls, days, self.loads) for term in self.problem.costs])
 
     def gradient(self) -> Array:
         """The cost's derivative in the controls, at fixed loads."""

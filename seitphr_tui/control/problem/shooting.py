@@ -4,7 +4,7 @@ Controls are (blocks, controls); a block holds its controls for one or more week
 """
 
 import math
-from functools import cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
@@ -22,6 +22,7 @@ _RK45_TOLERANCE = 1e-6
 _USUAL_MOST_THETA = 1.5
 
 
+@cache
 def block_lengths(horizon: int, lookahead: int, edge: int | None = None) -> Indices:
     """Weeks per move: `horizon` single weeks, then coarse blocks up to `lookahead` weeks in all.
 
@@ -35,6 +36,16 @@ def block_lengths(horizon: int, lookahead: int, edge: int | None = None) -> Indi
 def release_weeks(model: Model) -> int:
     """For how long before its horizon ends a plan lifts measures: it sees no harm come of that."""
     return max(round(2 * model.days_to_icu / DAYS_PER_WEEK), 1)
+
+
+@lru_cache(maxsize=64)
+def _layout(lengths: tuple[int, ...], controls: int) -> tuple[Indices, Indices, Array, Indices]:
+    """Each block's first week, end and days, and the kernel's description of each control."""
+    blocks = np.array(lengths, dtype=np.intp)
+    ends = np.cumsum(blocks)
+    block, control = np.divmod(np.arange(len(blocks) * controls), controls)
+    variables = np.column_stack([control, (ends - blocks)[block], ends[block]])
+    return ends - blocks, ends, DAYS_PER_WEEK * blocks.astype(float), variables
 
 
 class Shooting:
@@ -51,26 +62,20 @@ class Shooting:
         self.given, self.chosen = given, slice(len(given or ()), None)
         self.conditions, self.strategy = conditions, strategy
         self.blocks, self.integrator = blocks, integrator
-        self.ends = np.cumsum(blocks)
-        self.starts = self.ends - blocks
-        self.days = DAYS_PER_WEEK * blocks.astype(float)
+        layout = _layout(tuple(blocks.tolist()), len(strategy.neutral))
+        self.starts, self.ends, self.days, self._variables = layout
         self.steps_per_day = steps_per_day or self._steps_for_usual_theta()
         self._scale = np.ones((conditions.weeks, strategy.directions.shape[1]))
         self._scale[:, : conditions.model.beta.size] = conditions.transmission[:, None]
 
     def _steps_for_usual_theta(self) -> int:
         """Fixed for the whole solve: a step count that followed θ would make the loads jump."""
-        model, disease = self.conditions.model, self.conditions.model.disease
-        by_capacity = self.conditions.caps[TESTS, 0] / model.size / model.shares.min()
-        theta = min(by_capacity, self.strategy.upper[self.strategy.at.theta][0], _USUAL_MOST_THETA)
-        force = (model.beta @ model.shares).max() * self.conditions.transmission.max()
-        return math.ceil(
-            max(
-                force,
-                theta + max(disease.eta_s, disease.eta_m, disease.eta_a),
-                model.rates[:, 1:].max(),
-            )
-        )
+        model, conditions = self.conditions.model, self.conditions
+        by_capacity = conditions.caps.item(TESTS, 0) / model.size / min(model.shares.tolist())
+        theta = min(by_capacity, self.strategy.upper.item(self.strategy.at.theta.start))
+        force = model.greatest_force * max(conditions.transmission.tolist())
+        fastest, drained = model.fastest_exits
+        return math.ceil(max(force, min(theta, _USUAL_MOST_THETA) + drained, fastest))
 
     def refined(self) -> "Shooting":
         """The same, with shorter steps."""
@@ -87,11 +92,11 @@ class Shooting:
     @cached_property
     def unchecked(self) -> Trajectory:
         """The epidemic with no measures."""
-        return self.predict(np.tile(self.strategy.neutral, (len(self.blocks), 1)))
+        return self.predict(self.strategy.neutral[None].repeat(len(self.blocks), axis=0))
 
     def weekly(self, controls: Array) -> Array:
         whole = len(controls) == self.conditions.weeks
-        return controls if whole else np.repeat(controls, self.blocks, axis=0)
+        return controls if whole else controls.repeat(self.blocks, axis=0)
 
     def measures(self, controls: Array) -> Measures:
         measures, given = self.strategy.measures(self.weekly(controls)), self.given
@@ -102,7 +107,7 @@ class Shooting:
         return measures.replaced(factors=factors, tier=tier)
 
     def predict(self, controls: Array, integrator: IntegratorName | None = None) -> Trajectory:
-        inputs = (self.weekly(controls) @ self.strategy.directions) * self._scale
+        inputs = self.weekly(controls).dot(self.strategy.directions) * self._scale
         if self.given is not None:
             beta = (self.given.factors * self.conditions.model.beta).reshape(len(self.given), -1)
             where = slice(len(beta)), slice(beta.shape[1])
@@ -120,10 +125,7 @@ class Shooting:
 
     def variables(self, entries: Indices) -> Indices:
         """The kernel's description of entries of the flattened controls."""
-        block, control = np.divmod(entries, len(self.strategy.neutral))
-        table = np.empty((len(entries), 3), dtype=np.intp)
-        table[:, 0], table[:, 1], table[:, 2] = control, self.starts[block], self.ends[block]
-        return table
+        return self._variables.take(entries, axis=0)
 
     def derivatives(
         self, trajectory: Trajectory, variables: Indices, row_of: Indices, rows: int, weights: Array
@@ -135,5 +137,5 @@ class Shooting:
         self, trajectory: Trajectory, variables: Indices, weights: Array
     ) -> Array:
         """The derivative of sum(weights * loads) in each variable."""
-        no_rows = np.full(weights.shape, -1, dtype=np.intp)
+        no_rows = np.zeros(weights.shape, dtype=np.intp) - 1
         return np.asarray(self.derivatives(trajectory, variables, no_rows, 0, weights)[0])

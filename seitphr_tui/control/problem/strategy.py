@@ -58,8 +58,8 @@ class Strategy:
 
     def cost(self, measures: Measures, loads: Array, tier_before: str | None = None) -> float:
         """The cost of some weeks as they are lived, whoever chose their measures."""
-        weekly, days = self.controls(measures), np.full(len(measures), float(DAYS_PER_WEEK))
-        cost = sum(term.value(weekly, days, loads) for term in self.costs)
+        weekly, days = self.controls(measures), np.array([float(DAYS_PER_WEEK)] * len(measures))
+        cost = sum([term.value(weekly, days, loads) for term in self.costs])
         if self.control.info.in_tiers and measures.tier is not None:
             own = dict(zip(self.ladder.names, self.ladder.costs.tolist(), strict=True))
             for name, usual in zip(measures.tier, self.distancing.daily(weekly), strict=True):

@@ -21,6 +21,8 @@ def with_all_doses(
     The epidemic `like` tells how many of the vaccinated will be ill, and so spared from waning.
     """
     shooting, model, doses = problem.shooting, problem.at.model, problem.at.doses
+    if model.vaccine is None:
+        return controls
     free = np.asarray((problem.lower < problem.upper)[:, doses].any(axis=1))
     if not free.any():
         return controls

@@ -116,7 +116,7 @@ def _price_of_time(start: Plan) -> tuple[CostTerm, ...]:
     """
     problem, shooting = start.problem, start.problem.shooting
     conditions, strategy = shooting.conditions, shooting.strategy
-    if shooting.blocks[-1] == 1 == shooting.blocks.max() or strategy.health is not None:
+    if len(shooting.blocks) == conditions.weeks or strategy.health is not None:
         return ()
     week = max(conditions.weeks - release_weeks(conditions.model) - BLOCK_WEEKS, 0)
     usage = start.loads[ICU, week:] / problem.limits[ICU, week:]

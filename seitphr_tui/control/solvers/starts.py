@@ -43,9 +43,10 @@ def _shifted(problem: Problem, weekly: Array) -> Array:
     not to the calendar, so it stays in place and a week before it is doubled.
     """
     weeks = problem.shooting.conditions.weeks
+    if len(problem.lower) == weeks == len(weekly) > 1:
+        tail = max(weeks - release_weeks(problem.at.model), 1)
+        return np.concatenate([weekly[1 : tail + 1], weekly[tail:]])
     source = np.arange(1, weeks + 1)
-    if len(problem.lower) == weeks == len(weekly):
-        source[max(weeks - release_weeks(problem.at.model), 1) :] -= 1
     return weekly[np.minimum(source, len(weekly) - 1)]
 
 
@@ -53,7 +54,7 @@ def laxest(problem: Problem, order: Sequence[int] | None = None) -> Plan:
     """As few measures as the problem allows, with doses given out in `order`."""
     shooting, neutral = problem.shooting, problem.shooting.strategy.neutral
     controls = with_all_doses(problem, problem.clipped(neutral), order=order)
-    if shooting.given is None and (controls == neutral).all():
+    if shooting.given is None and not np.count_nonzero(controls != neutral):
         return Plan(problem, controls, shooting.unchecked, np.zeros(problem.caps.shape))
     return problem.plan(controls)
 

@@ -25,7 +25,8 @@ class Subproblem:
         problem = self._problem = plan.problem
         self._entries, self._rows, self._unit = entries, rows, unit
         self._variables = problem.shooting.variables(entries)
-        self._row_of = np.full(problem.limits.shape, -1, dtype=np.intp)
+        self._row_of = np.empty(problem.limits.shape, dtype=np.intp)
+        self._row_of.fill(-1)
         self._row_of.put(rows, np.arange(len(rows)))
         limits = problem.limits.take(rows)
         offsets = _OFFSETS.take(rows // problem.limits[0].size, mode="clip")
@@ -33,9 +34,10 @@ class Subproblem:
         self._ceiling = limits + self._offset
         self._stretch = np.sqrt(unit / curvature.take(entries))
         self._bounds = problem.lower.take(entries), problem.upper.take(entries)
-        self.lower, self.upper = (bound / self._stretch for bound in self._bounds)
+        self.lower, self.upper = self._bounds[0] / self._stretch, self._bounds[1] / self._stretch
         self.start = plan.controls.take(entries) / self._stretch
         self.plan, self._at = plan, self.start.tobytes()
+        self._loads = plan.loads.take(rows) + self._offset
         self._derivatives: Array | None = None
         self._linear = _LinearRows(plan, entries) if problem.moves or problem.supply else None
         self.row_count = len(rows) + (len(self._linear.slack) if self._linear else 0)
@@ -47,6 +49,7 @@ class Subproblem:
             controls = self.plan.controls.copy()
             controls.put(self._entries, np.minimum(np.maximum(x * self._stretch, lower), upper))
             self.plan, self._at, self._derivatives = self._problem.plan(controls), key, None
+            self._loads = self.plan.loads.take(self._rows) + self._offset
 
     def is_outside(self, x: Array) -> bool:
         return bool(np.count_nonzero(np.maximum(self.lower - x, x - self.upper) > _ROUNDING))
@@ -57,11 +60,11 @@ class Subproblem:
         controls, prices = self.plan.controls.copy(), np.zeros(self._row_of.shape)
         values = controls.take(self._entries)
         for bound in self._bounds:
-            values = np.where(np.abs(values - bound) < _ROUNDING, bound, values)
+            np.copyto(values, bound, where=np.abs(values - bound) < _ROUNDING)
         controls.put(self._entries, values)
-        of_loads, of_linear = np.split(self._unit * multipliers, [len(self._rows)])
-        prices.put(self._rows, of_loads * self._gain / self._ceiling)
-        pull = None if self._linear is None else self._linear.pull(of_linear)
+        multipliers, rows = self._unit * multipliers, len(self._rows)
+        prices.put(self._rows, multipliers[:rows] * self._gain / self._ceiling)
+        pull = None if self._linear is None else self._linear.pull(multipliers[rows:])
         return Plan(self._problem, controls, self.plan.trajectory, prices, converged, pull)
 
     def objective(self, x: Array) -> float:
@@ -70,7 +73,7 @@ class Subproblem:
 
     def constraints(self, x: Array) -> Array:
         self.move_to(x)
-        room: Array = self._gain * np.log(self._ceiling / self._shifted_loads())
+        room: Array = self._gain * np.log(self._ceiling / self._loads)
         if self._linear is None:
             return room
         return np.append(
@@ -84,13 +87,12 @@ class Subproblem:
 
     def jacobian(self, x: Array) -> Array:
         loads = self._differentiate(x)[:-1]
-        slopes = loads * (-self._gain / self._shifted_loads())[:, None]
+        slopes = np.empty((self.row_count, len(x)))
+        np.multiply(loads, (-self._gain / self._loads)[:, None], out=slopes[: len(loads)])
         if self._linear is not None:
-            slopes = np.vstack([slopes, -self._linear.matrix])
-        return np.asarray(slopes * self._stretch)
-
-    def _shifted_loads(self) -> Array:
-        return np.asarray(self.plan.loads.take(self._rows) + self._offset)
+            np.negative(self._linear.matrix, out=slopes[len(loads) :])
+        slopes *= self._stretch
+        return slopes
 
     def _differentiate(self, x: Array) -> Array:
         self.move_to(x)

@@ -5,9 +5,11 @@ limit that its answer breaks, and any control that its multipliers would move, j
 """
 
 from collections.abc import Callable
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
+from numpy import count_nonzero as count  # several times quicker than `any` on small arrays
 from numpy.typing import NDArray
 
 from seitphr_tui.control.problem.costs import TestingEffort
@@ -51,12 +53,12 @@ def solve(plan: Plan, tick: Tick, robust: bool = False, revising: bool = False) 
     looks_further = not (revising and problem.supply) or problem.shooting.blocks[-1] == 1
     failures, fallback = 0, None
     for attempt in range(_MAX_ROUNDS):
-        if free.any():
-            large = robust or free.sum() > MOST_VARIABLES_FOR_SLSQP
+        if count(free):
+            large = robust or count(free) > MOST_VARIABLES_FOR_SLSQP
             if large:
                 # Rows cost the second solver little, and a further round costs it much.
                 watched |= _most_limits(plan, _IN_SIGHT if revising else 0.0)
-            part = Subproblem(plan, np.flatnonzero(free), np.flatnonzero(watched), *scale)
+            part = Subproblem(plan, _entries(free), _entries(watched), *scale)
             before = plan
             plan = solve_with_sqp(part, rough, tick) if large else solve_with_slsqp(part, tolerance)
             if (
@@ -69,13 +71,13 @@ def solve(plan: Plan, tick: Tick, robust: bool = False, revising: bool = False) 
         wanted = _wanting_to_move(plan, movable & ~free & looks_further, scale, worthwhile)
         old_scale, scale = scale, scale.updated(plan)
         failures += not plan.converged
-        if not (broken.any() or wanted.any() or scale.is_far_below(old_scale)):
+        if not (count(broken) or count(wanted) or scale.is_far_below(old_scale)):
             if not (plan.converged and _could_be_optimal(plan)):
                 if fallback is not None:
                     return fallback
                 plan = plan.but(converged=False)
             idle = _idle_testing(plan)
-            if fallback is not None or not idle.any():
+            if fallback is not None or not count(idle):
                 return plan
             controls = np.where(idle, 0.0, plan.controls)
             pruned = plan.but(controls=controls, trajectory=problem.shooting.predict(controls))
@@ -91,11 +93,15 @@ def solve(plan: Plan, tick: Tick, robust: bool = False, revising: bool = False) 
     return fallback or plan.but(converged=False)
 
 
+def _entries(mask: Mask) -> Indices:
+    return mask.ravel().nonzero()[0]
+
+
 def _could_be_optimal(plan: Plan) -> bool:
     """Whatever the solver claims, an optimum keeps the limits, and distances only for a reason."""
     if plan.excess >= 2 * LIMIT_TOLERANCE:
         return False
-    if plan.prices[: len(CAPS)].any() or plan.load_gradient().any():
+    if count(plan.prices[: len(CAPS)]) or count(plan.load_gradient()):
         return True
     strategy = plan.problem.shooting.strategy
     dearest = (
@@ -111,7 +117,7 @@ class _Scale(NamedTuple):
     @classmethod
     def near(cls, plan: Plan) -> "_Scale":
         curvature = plan.curvature()
-        least = 1e-4 * float(curvature[:, plan.problem.at.theta][:, -1].min())
+        least = 1e-4 * min(curvature[:, plan.problem.at.theta.stop - 1].tolist())
         return cls(max(abs(plan.cost), least), curvature)
 
     def updated(self, plan: Plan) -> "_Scale":
@@ -140,9 +146,10 @@ def _first_limits(plan: Plan) -> Mask:
     """The days on which a load is near its limit, and enough others to keep a step in bounds."""
     limits = plan.problem.limits
     watched = np.zeros(limits.shape, dtype=bool)
-    watched[len(CAPS) :] = (plan.loads > _IN_SIGHT * limits)[len(CAPS) :]
-    for cap, usage, days in zip(CAPS, plan.loads / limits, watched, strict=False):
-        if cap.rations_testing:
+    for cap, usage, days in zip_longest(CAPS, plan.loads / limits, watched):
+        if cap is None:
+            days[:] = usage > _IN_SIGHT
+        elif cap.rations_testing:
             # Tests change little within a week, so its fullest day and its ends speak for the rest.
             fullest = usage.max(axis=1, keepdims=True)
             days[:] = usage == fullest
@@ -174,7 +181,7 @@ def _with_neighbours(days: Mask) -> Mask:
 
 def _wanting_to_move(plan: Plan, held: Mask, scale: _Scale, worthwhile: float) -> Mask:
     """The held controls whose release would save a share of the cost worth another round."""
-    problem, wanted, entries = plan.problem, np.zeros_like(held), np.flatnonzero(held)
+    problem, wanted, entries = plan.problem, np.zeros(held.shape, dtype=bool), _entries(held)
     if len(entries) == 0:
         return wanted
     slope = _slope(plan, entries, plan.prices)
@@ -199,11 +206,11 @@ def _idle_testing(plan: Plan) -> Mask:
     """Testing that buys nothing. κ is too small for the solver's tolerance to stop it."""
     at, controls = plan.problem.at, plan.controls
     idle = np.zeros(controls.shape, dtype=bool)
-    if any(isinstance(term, TestingEffort) for term in plan.problem.costs):
+    if TestingEffort in map(type, plan.problem.costs):
         undistanced = controls[:, at.contacts].min(axis=1, keepdims=True) > 1 - _NO_REAL_CUT
         idle[:, at.theta] = (controls > plan.problem.lower)[:, at.theta] & undistanced
-    if idle.any():
-        entries = np.flatnonzero(idle)
+    if count(idle):
+        entries = _entries(idle)
         # Leave out the price of the tests themselves: only what they spare elsewhere counts.
         prices = plan.prices.copy()
         prices[TESTS, plan.weekly[:, at.theta].any(axis=1)] = 0

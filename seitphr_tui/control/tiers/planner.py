@@ -1,8 +1,9 @@
 """From a task to a verified plan in tiers: search for the sequence, then refine θ and the doses."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+import msgspec
 import numpy as np
 
 from seitphr_tui.control.problem.problem import CAPPED, Plan, Problem
@@ -207,7 +208,7 @@ def _as_plan(task: Task, option: _Option, is_proven: bool) -> Plan:
     measures, conditions = option.measures[:weeks], task.conditions
     horizon = conditions.part(0, weeks, conditions.state)
     if conditions.margin is not None:
-        horizon = replace(horizon, margin=conditions.margin[:, :weeks])
+        horizon = msgspec.structs.replace(horizon, margin=conditions.margin[:, :weeks])
     strategy = whole.shooting.strategy
     shooting = Shooting(horizon, strategy, whole.shooting.blocks[:weeks], "rk45", measures)
     controls, caps = strategy.controls(measures), whole.caps[:, :weeks]
