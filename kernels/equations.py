@@ -128,8 +128,11 @@ def fastest_rate(x: Array, inputs: Array, rates: Array, groups: int) -> float:
     fastest, by_theta = load(rates, last - 1), load(rates, last)
     for i in range(groups):
         force = 0.0
-        for place in range(WIDTH * (len(rates) // RATES)):
-            force += load(inputs, groups * i + place // WIDTH % groups) * load(x, place)
+        for row in range(len(rates) // RATES):
+            people = 0.0
+            for share in load_many(x, WIDTH * row, WIDTH):
+                people += share
+            force += load(inputs, groups * i + (row if row < groups else row - groups)) * people
         fastest = larger(fastest, larger(force, by_theta + load(inputs, groups * groups + i)))
     return float(fastest)
 

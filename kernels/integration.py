@@ -11,6 +11,7 @@ from seitphr_tui.kernels.equations import (
     fastest_rate,
     measure_loads,
 )
+from seitphr_tui.kernels.lanes import larger, load, store
 from seitphr_tui.kernels.runge_kutta import DORMAND_PRINCE_ERROR, runge_kutta_step
 from seitphr_tui.structure import DAYS_PER_WEEK as DAYS
 
@@ -26,13 +27,17 @@ _EMPTY = 1e-200  # flushed to zero, before slow subnormal numbers appear
 @inner
 def _relative_error(h: float, x: Array, new: Array, slopes: Array, people: int) -> float:
     """The largest estimate of any compartment's relative error."""
+    # The second slope has no weight, so its row is free to gather the errors.
+    errors, first, weight = slopes[1], slopes[0], h * DORMAND_PRINCE_ERROR[0]
+    for i in range(people):
+        store(errors, i, weight * load(first, i))
+    for stage in range(2, _STAGES):
+        slope, weight = slopes[stage], h * DORMAND_PRINCE_ERROR[stage]
+        for i in range(people):
+            store(errors, i, load(errors, i) + weight * load(slope, i))
     worst = 0.0
     for i in range(people):
-        error = 0.0
-        for stage in range(_STAGES):
-            error += DORMAND_PRINCE_ERROR[stage] * slopes[stage, i]
-        size = x[i] if x[i] > new[i] else new[i]
-        ratio = abs(h * error) / (_SMALL_COMPARTMENT + size)
+        ratio = abs(load(errors, i)) / (_SMALL_COMPARTMENT + larger(load(x, i), load(new, i)))
         worst = ratio if ratio > worst or ratio != ratio else worst  # NaN must not pass
     return worst
 
@@ -69,7 +74,7 @@ def integrate(
     x, new = work[_STAGES], work[_STAGES + 1]
     infectious, measured = work[_STAGES + 2][:groups], work[_STAGES + 3][: len(loads)]
     for i in range(size):
-        x[i] = states[0, i]
+        store(x, i, load(states[0], i))
     taken = 0
     for week in range(len(inputs)):
         held = inputs[week]
@@ -79,7 +84,7 @@ def integrate(
         for day in range(DAYS + 1):
             left = 1.0 if day else 0.0
             for i in range(people if day else size, size):
-                x[i] = 0.0
+                store(x, i, 0.0)
             while left > 0.0:
                 h = left / math.ceil(left / proposal - 1e-9)
                 runge_kutta_step(tableau, h, x, held, rates, infectious, slopes, new)
@@ -97,10 +102,11 @@ def integrate(
                     steps[taken] = h if left > 0.0 else -h
                 taken += 1
                 for i in range(size):
-                    x[i] = 0.0 if new[i] < _EMPTY else new[i]
+                    store(x, i, 0.0 if load(new, i) < _EMPTY else load(new, i))
             measure_loads(x, held, terms, term_weights, measured)
             for kind in range(len(loads)):
                 loads[kind, week, day] = measured[kind]
+            today = states[DAYS * week + day]
             for i in range(size):
-                states[DAYS * week + day, i] = x[i]
+                store(today, i, load(x, i))
     return taken

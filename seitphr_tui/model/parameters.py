@@ -163,13 +163,17 @@ class Model:
 
     def by_group(self, quantity: Quantity, states: Array) -> Array:
         """(..., groups): a quantity in people. Any θ in it counts as 1."""
-        if quantity not in self._weights:
-            weights = weights_of(quantity, self.parameters[: self.groups])
-            self._weights[quantity] = self.size * weights
-        return np.asarray(np.vecdot(self.merged(states), self._weights[quantity]))
+        return np.asarray(np.vecdot(self.merged(states), self._weights_of(quantity)))
 
     def total(self, quantity: Quantity, states: Array) -> Array:
-        return np.asarray(np.add.reduce(self.by_group(quantity, states), axis=-1))
+        flat = self.merged(states).reshape(*states.shape[:-2], -1)
+        return np.asarray(flat @ self._weights_of(quantity).ravel())
+
+    def _weights_of(self, quantity: Quantity) -> Array:
+        if (weights := self._weights.get(quantity)) is None:
+            weights = self.size * weights_of(quantity, self.parameters[: self.groups])
+            self._weights[quantity] = weights
+        return weights
 
     def icu(self, states: Array) -> Array:
         """ICU occupancy, in beds."""

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from seitphr_tui.control.forecast import Forecast
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Array, Model
 from seitphr_tui.model.tiers import setting_costs, setting_factors
@@ -49,7 +50,8 @@ class UniformContacts(Contacts):
         return {"factors": values.repeat(self.model.beta.size).reshape(-1, *self.model.beta.shape)}
 
     def nearest(self, measures: Measures) -> Array:
-        return self.model.mean_factor(measures.factors)[:, None]
+        known = measures.delta if isinstance(measures, Forecast) else None
+        return (self.model.mean_factor(measures.factors) if known is None else known)[:, None]
 
 
 class ContactsByAge(Contacts):
