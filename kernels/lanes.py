@@ -143,5 +143,5 @@ _define(operator.truediv, "fdiv")
 def aligned_rows(rows: int) -> NDArray[np.float64]:
     """An empty (rows, LANES) array, each of whose rows fills one cache line."""
     memory = np.empty((rows + 1) * LANES)
-    first = -addressof(c_char.from_buffer(memory)) % _CACHE_LINE // memory.itemsize
+    first = -addressof(c_char.from_buffer(memory.data)) % _CACHE_LINE // memory.itemsize
     return memory[first : first + rows * LANES].reshape(rows, LANES)

@@ -43,7 +43,7 @@ class Briefing(msgspec.Struct, frozen=True, eq=False):
     def supply(self, weeks: int) -> Array:
         """Doses a day, from this week on."""
         doses = doses_by_week(self.model.vaccine, self.events, self.week, weeks)
-        return np.array(doses) / DAYS_PER_WEEK
+        return np.asarray(np.array(doses) / DAYS_PER_WEEK)
 
     def caps(self, weeks: int) -> Array:
         """(CAPS, weeks), from this week on."""

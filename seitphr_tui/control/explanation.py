@@ -106,4 +106,4 @@ def _first_binding_day(prices: Array, week: int) -> int | None:
     if (highest := prices.item(prices.argmax())) <= 0:
         return None
     later, day = divmod(int((prices >= _BINDING * highest).argmax()), prices.shape[1])
-    return DAYS_PER_WEEK * (week - 1 + later) + day
+    return int(DAYS_PER_WEEK * (week - 1 + later) + day)

@@ -9,6 +9,7 @@ from seitphr_tui.report.wording.decisions import reason_sentences
 from seitphr_tui.report.wording.outcomes import outcome_sentences
 from seitphr_tui.scenario.building import changed
 from tests.cases import germany_with, weekly
+from tests.random_scenarios import draw
 
 
 def said_of(run):
@@ -102,3 +103,7 @@ def test_a_cap_on_mass_tests_alone_is_the_named_remedy_for_scarce_tests():
     assert weekly(mended, "mass_tests").sum(axis=1).max() == pytest.approx(10_000 / 7, rel=0.01)
     assert mended.summary.tests_peak > 10_000
     assert "tests that forced" not in said_of(mended)
+
+
+def test_max_change_gives_way_as_far_as_the_test_cap_needs_too():
+    assert not st.ClosedLoop(draw(518)).step().forecast.breaches

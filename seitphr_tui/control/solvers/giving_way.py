@@ -25,16 +25,17 @@ def eased_for_the_caps(problem: Problem) -> Problem:
         return problem.restrained(restraints.eased(floor, fall))
 
     least = _harm(eased(1, 1))
-    kind = next((k for k, excess in enumerate(harm) if least[k] < (1 - _WORTHWHILE) * excess), None)
-    if kind is None:
+    kinds = [kind for kind, excess in enumerate(harm) if least[kind] < (1 - _WORTHWHILE) * excess]
+    if not kinds:
         return problem
 
     def will_do(floor: float, fall: float) -> bool:
-        return (1 - _WORTHWHILE) * _harm(eased(floor, fall))[kind] <= least[kind]
+        left = _harm(eased(floor, fall))
+        return all((1 - _WORTHWHILE) * left[kind] <= least[kind] for kind in kinds)
 
     floor, fall = next(way for way in ((1, 0), (0, 1), (1, 1)) if will_do(*way))
     low, high = 0.0, 1.0
-    for _ in range(0 if least[kind] else _BISECTIONS):
+    for _ in range(0 if any(least[kind] for kind in kinds) else _BISECTIONS):
         middle = (low + high) / 2
         low, high = (low, middle) if will_do(middle * floor, middle * fall) else (middle, high)
     share = min(high + _ROOM, 1)
