@@ -1,7 +1,7 @@
 """Redraws the app's pictures in docs/images: `python docs/draw_app.py`.
 
 Each picture is the real app, driven by keys and painted cell by cell with Pillow, in the fonts that
-Matplotlib ships. Braille and borders are painted as shapes, as a good terminal does.
+Matplotlib ships. Braille, shades and borders are painted as shapes, as a good terminal does.
 """
 
 import asyncio
@@ -26,12 +26,14 @@ FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 BRAILLE_BITS = ((0, 1, 2, 6), (3, 4, 5, 7))  # of each column of dots, from the top
 # The edges of its cell to which a border's character reaches: up, down, left, right.
 BORDERS = {"─": "lr", "│": "ud", "╭": "dr", "╮": "dl", "╰": "ur", "╯": "ul", "┤": "udl"}
+SHADES = {"█": 1, "▒": 0.5, "░": 0.25}  # the share of a cell that is inked
 EDGES = {"u": (0.5, 0), "d": (0.5, 1), "l": (0, 0.5), "r": (1, 0.5)}
 
 
 @dataclass(frozen=True)
 class Shot:
-    start: st.Scenario | st.Run
+    scenario: st.Scenario
+    weeks: int
     keys: Sequence[str] = ()
     size: tuple[int, int] = (140, 40)
     theme: str = "dark"
@@ -47,6 +49,7 @@ def after(weeks: int, scenario: st.Scenario) -> st.Run:
 def shots() -> dict[str, Shot]:
     germany = st.load_scenario("germany")
     by_age = st.load_scenario("germany", {"control.strategy": "age"})
+    in_tiers = st.load_country("poland", overrides={"control.strategy": "tiers"})
     misled = {
         "control.feedback": "reports",
         "world.transmission": 1.1,
@@ -54,16 +57,19 @@ def shots() -> dict[str, Shot]:
         "world.report_delay": 3,
     }
     return {
-        "main": Shot(after(40, germany)),
-        "contacts": Shot(after(30, by_age), "vv"),
-        "belief": Shot(after(30, st.load_scenario("germany", misled)), "vv"),
-        "override": Shot(after(24, germany), "o0.8", (80, 24), "light"),
-        "compare": Shot(st.run_mpc(germany), "crlpc"),
+        "main": Shot(germany, 40),
+        "contacts": Shot(by_age, 30, "vv"),
+        "belief": Shot(st.load_scenario("germany", misled), 30, "vv"),
+        "override": Shot(germany, 24, "o0.8", (80, 24), "light"),
+        "compare": Shot(germany, 104, "crlpc"),
+        "tiers": Shot(in_tiers, 44),
+        "vaccine": Shot(in_tiers, 44, "vvv"),
+        "calendar": Shot(in_tiers, 44, "vvvv", (120, 26), "light"),
     }
 
 
-async def photograph(shot: Shot) -> Image.Image:
-    state = AppState(shot.start)
+async def photograph(shot: Shot, run: st.Run) -> Image.Image:
+    state = AppState(run)
     app = PlannerApp(state, theme=shot.theme)
     try:
         async with app.run_test(size=shot.size) as pilot:
@@ -94,7 +100,14 @@ def paint(app: App[None]) -> Image.Image:
             ink, paper = colours[::-1] if style.reverse else colours
             pen.rectangle((x, y, x + segment.cell_length * WIDTH - 1, y + HEIGHT - 1), paper)
             for character in segment.text:
-                paint_cell(pen, x, y, character, ink, style)
+                if character in SHADES:
+                    shade = [
+                        round(b + SHADES[character] * (a - b))
+                        for a, b in zip(ink, paper, strict=True)
+                    ]
+                    pen.rectangle((x, y + 2, x + WIDTH - 1, y + HEIGHT - 3), tuple(shade))
+                else:
+                    paint_cell(pen, x, y, character, ink, style)
                 x += cell_len(character) * WIDTH
     return image
 
@@ -124,10 +137,13 @@ def font(bold: bool) -> ImageFont.FreeTypeFont:
 
 
 def main(names: Sequence[str]) -> None:
+    run = None
     for name, shot in shots().items():
         if name in names or not names:
             path = Path(__file__).parent / "images" / f"app-{name}.png"
-            asyncio.run(photograph(shot)).quantize(255).save(path, optimize=True)
+            if run is None or (run.scenario, len(run.decisions)) != (shot.scenario, shot.weeks):
+                run = after(shot.weeks, shot.scenario)
+            asyncio.run(photograph(shot, run)).quantize(255).save(path, optimize=True)
             print(path)
 
 

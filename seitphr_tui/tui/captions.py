@@ -136,6 +136,8 @@ def notes(snap: Snapshot, in_full: bool = False) -> Text:
         lines.append((_horizons_end(snap), colours.muted))
     if in_full:
         lines += [(f"Warning: {sentence}", colours.plan) for sentence in _warnings(scenario)]
+    elif decision:
+        lines += [(f"Warning: {_first_sentence(text)}", colours.plan) for text in caveats(scenario)]
     lines.append((_belief(snap), colours.good))
     lines.append((_floor(run), colours.muted))
     lines += [(line, colours.plan) for line in _edits(snap, in_full)]
@@ -169,6 +171,10 @@ def _warnings(scenario: Scenario) -> list[str]:
         f"{sentence.removesuffix('.')}, or press e." if _SET_BEDS in sentence else sentence
         for sentence in caveats(scenario)
     ]
+
+
+def _first_sentence(text: str) -> str:
+    return text.partition(". ")[0].removesuffix(".") + "."
 
 
 def _introduction(scenario: Scenario) -> str:

@@ -1,5 +1,6 @@
 """Tiers and settings on screen, through Pilot."""
 
+import re
 from dataclasses import replace
 
 import pytest
@@ -43,6 +44,14 @@ def test_the_calendar_names_each_stretch_and_what_it_keeps(announced):
     assert "▏1 Open ▏4 Closures ▏2 Caution" in lines
     kept = "50% (home 80%, school 50%, work 40%, other 30%)"
     assert f"█ 4 Closures week 5 10 weeks {peak} {kept}" in lines
+
+
+def test_staying_in_a_tier_is_no_change_in_the_calendar():
+    loop = st.ClosedLoop(scenario(**QUICK | {"control__horizon": 12}, control__strategy="tiers"))
+    loop.override(tier="Full lockdown")
+    drawn = calendar.draw_calendar(Snapshot(loop.run, 1, DARK), 120, 20).plain
+    assert re.search(r"6 Full lockdown +week 1 +1 week, \d+\+? to go", drawn)
+    assert "week 2 " not in drawn.split("Peak ICU")[1]
 
 
 @pytest.mark.parametrize("size", [SMALL, LARGE])

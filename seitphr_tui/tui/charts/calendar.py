@@ -31,7 +31,10 @@ def draw_calendar(snap: Snapshot, width: int, height: int) -> Text:
     lived = zip(by_phase["so far"], calendar_rows(snap.then), strict=False)
     entries = [(stretch, list(row), colours.text) for stretch, row in lived]
     now = len(entries)
-    entries += [(s, _planned_row(snap, s), colours.muted) for s in by_phase["plan"] if s.tier]
+    planned = [stretch for stretch in by_phase["plan"] if stretch.tier]
+    if entries and planned and planned[0][:2] == (entries[-1][0].tier, snap.week + 1):
+        entries[-1][1][CALENDAR_HEADINGS.index("For")] += f", {_weeks(snap, planned.pop(0))} to go"
+    entries += [(stretch, _planned_row(snap, stretch), colours.muted) for stretch in planned]
     for stretch, row, _ in entries:
         look = ladder.get(stretch.tier or "")
         row[0] = fitted(f"{look.number} {row[0]}" if look else row[0], _LONGEST_NAME)
@@ -67,13 +70,19 @@ def _shortened(text: str, row: list[str], width: int) -> str:
     return fitted(text.removesuffix(bracket + settings), width)
 
 
+def _weeks(snap: Snapshot, planned: Stretch) -> str:
+    """With a plus if the plan does not say when it ends."""
+    plan = snap.forecast
+    open_ended = plan is not None and planned.last_week + 1 == plan.first_week + plan.advice_weeks
+    return f"{planned.weeks}{'+' * open_ended}"
+
+
 def _planned_row(snap: Snapshot, stretch: Stretch) -> list[str]:
     plan = snap.forecast
     assert plan is not None
     first = stretch.first_week - plan.first_week
     peak = plan.icu[DAYS_PER_WEEK * first : DAYS_PER_WEEK * (first + stretch.weeks) + 1].max()
-    open_ended = first + stretch.weeks == plan.advice_weeks
-    length = f"{words.weeks_text(stretch.weeks)}{' or more' * open_ended}, planned"
+    length = f"{_weeks(snap, stretch)} week{'s' * (stretch.weeks > 1)}, planned"
     start = words.week_text(snap.run.scenario, stretch.first_week)
     return [str(stretch.tier), start, length, words.count(peak)]
 

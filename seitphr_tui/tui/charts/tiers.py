@@ -9,7 +9,7 @@ from itertools import groupby
 from typing import Literal, NamedTuple
 
 import numpy as np
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len
 from rich.text import Text
 from textual.color import Color
 
@@ -123,21 +123,20 @@ def _rows(snap: Snapshot, found: Sequence[Stretch], most: int) -> list[list[str]
 def draw_band(snap: Snapshot, width: int) -> Text:
     """One band over its axis. Each stretch bears its tier's number and, if it fits, its name."""
     ladder, colours, by_phase = looks(snap), snap.colours, phases(snap)
-    line, labels = Text(), Text()
-    for phase in ("so far", "plan"):
-        for stretch in by_phase[phase]:
-            span = _columns(snap, stretch, width)
-            start = max(span.start, line.cell_len)
-            if stretch.tier is None or (room := span.stop - start) < 1:
-                continue
-            look = ladder[stretch.tier]
-            line.append(" " * (start - line.cell_len) + _GLYPHS[phase] * room, look.colour)
-            options = (f"▏{look.number} {stretch.tier}", f"▏{look.number}", "")
-            label = next(option for option in options if cell_len(option) <= room)
-            labels.append(
-                " " * (start - labels.cell_len) + set_cell_size(label, room), colours.text
-            )
-    return Text("\n").join([labels, line, _axis(snap, 0, width)])
+    cells, labels = [(" ", "")] * width, ""
+    for phase in ("plan", "so far"):
+        for stretch in (one for one in by_phase[phase] if one.tier):
+            for column in _columns(snap, stretch, width):
+                cells[column] = (_GLYPHS[phase], ladder[str(stretch.tier)].colour)
+    weeks = [one.tier for one in (*by_phase["so far"], *by_phase["plan"]) for _ in range(one.weeks)]
+    for stretch in stretches(weeks):
+        span = _columns(snap, stretch, width)
+        if stretch.tier and (gap := span.start - cell_len(labels)) >= 0:
+            number = ladder[stretch.tier].number
+            options = (f"▏{number} {stretch.tier}", f"▏{number}", "")
+            labels += " " * gap + next(text for text in options if cell_len(text) <= len(span))
+    band = Text.assemble(*_merged(cells))
+    return Text("\n").join([Text(labels, colours.text), band, _axis(snap, 0, width)])
 
 
 def _column(snap: Snapshot, week: float, columns: int) -> int:
