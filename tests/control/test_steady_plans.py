@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 import seitphr_tui as st
 from benchmarks.steadiness import unsteadiness
@@ -73,6 +74,27 @@ def test_max_change_limits_each_weeks_move(plan, strategy, before):
     moves = [np.abs(np.diff(weekly(r, "factors"), axis=0, prepend=before)) for r in (free, slow)]
     assert moves[0].max() > 0.06
     assert (moves[1].max(), slow.summary.cap_held) == (pytest.approx(0.05, abs=1e-6), True)
+
+
+def test_under_max_change_a_plan_is_as_cheap_as_a_plain_optimiser_finds():
+    keys = {"initial.exposed": 6e5, "observed.contact_level": 0.6, "control.mass_testing": False}
+    scenario = germany_with(keys, max_change=0.05, contact_floor=0, weeks=9)
+
+    def slack(delta):
+        moves, icu = np.diff(delta, prepend=0.6), st.simulate(scenario, delta=delta).icu
+        return np.concatenate([0.05 - moves, 0.05 + moves, 1 - icu / 10_000])
+
+    best = minimize(
+        lambda delta: 7 * ((1 - delta) ** 2).sum(),
+        np.full(9, 0.55),
+        method="SLSQP",
+        bounds=[(0, 1)] * 9,
+        constraints={"type": "ineq", "fun": slack},
+        options={"eps": 1e-5},
+    )
+    run = st.solve_open_loop(scenario)
+    assert (best.success, run.summary.cost) == (True, pytest.approx(best.fun, rel=2e-4))
+    assert np.diff(weekly(run, "delta")).max() == pytest.approx(0.05)
 
 
 def test_after_an_override_max_change_counts_from_its_level():

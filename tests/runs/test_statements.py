@@ -113,3 +113,25 @@ def test_a_cap_that_binds_only_where_the_horizon_ends_is_said_to(germany_run):
     )
     assert "on day 84 (in 84 days), which is the horizon's last day" in first
     assert "last day" not in later
+
+
+def test_mass_tests_take_only_what_unforeseen_symptomatic_cases_leave():
+    keys = {"initial.exposed": 2e5, "world.transmission": 1.5}
+    week = st.ClosedLoop(germany_with(keys)).step()
+    assert 0 < week.theta.sum() < week.forecast.theta[0].sum()
+    assert week.test_cap * (1 - 1e-4) < week.tests_peak <= week.test_cap
+
+
+def test_a_plans_last_weeks_are_marked_only_while_measures_must_go_on(germany_run):
+    during, afterwards = (germany_run.decisions[week].forecast for week in (30, 90))
+    lifting = during.delta[during.advice_weeks :]
+    assert lifting[-1] > 0.95 > 0.65 > during.delta[: during.advice_weeks].max()
+    assert afterwards.advice_weeks == 12
+
+
+def test_fewer_beds_hold_from_the_first_moment_of_their_week():
+    events = [{"week": 6, "icu_beds": 8000, "announced": True}]
+    keys = {"initial.exposed": 3e6, "capacity.icu_beds": 30_000, "events": events}
+    run = st.solve_open_loop(germany_with(keys, weeks=6, mass_testing=False, contact_floor=0))
+    assert run.decisions[0].status == "optimal"
+    assert run.icu[36] < run.icu[35] == pytest.approx(8000, rel=1e-4)
