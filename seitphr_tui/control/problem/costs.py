@@ -48,6 +48,8 @@ class ControlColumns:
 
 
 class CostTerm(ABC):
+    grows_exponentially = False  # with the contacts of all earlier weeks
+
     @abstractmethod
     def value(self, controls: Array, days: Array, loads: Array) -> float: ...
 
@@ -171,6 +173,7 @@ class LifeLost(CostTerm):
 
     at: ControlColumns
     per_day: float
+    grows_exponentially = True
 
     @property
     def per_year(self) -> float:

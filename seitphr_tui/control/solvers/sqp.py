@@ -33,10 +33,13 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, tick: Callable[[], 
     """Step until one promises less than `tolerance`. That last step needs no new derivatives."""
     point = _Point(subproblem, subproblem.start)
     size = len(point.x)
-    hessian = np.eye(size)
+    hessian, coupling = np.eye(size), subproblem.coupling(point.x)
+    if coupling is not None:
+        hessian += coupling
     duals = np.zeros(size + len(point.constraints))
     multipliers = penalties = duals[size:]
-    update = _bfgs_update if size <= _MOST_VARIABLES_FOR_BFGS else _scalar_update
+    is_dense = size <= _MOST_VARIABLES_FOR_BFGS or coupling is not None
+    update = _bfgs_update if is_dense else _scalar_update
     lagrangians: list[float] = []
     converged, conflicts = False, 0
     gradient, jacobian = subproblem.gradient(point.x), subproblem.jacobian(point.x)

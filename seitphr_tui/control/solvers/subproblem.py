@@ -5,12 +5,14 @@ import numpy as np
 from seitphr_tui.control.problem.problem import Plan
 from seitphr_tui.model.caps import CAPS
 from seitphr_tui.model.parameters import Array, Indices
+from seitphr_tui.model.simulation import SAMPLES
 
 # A limit is held as log((limit + offset) / (load + offset)) >= 0. ICU occupancy grows
 # exponentially, so its logarithm is nearly linear; tests are linear in θ, so theirs is flattened,
 # as is that of any load after the caps'.
 _OFFSETS = np.array([*(3.0 if cap.rations_testing else 1e-6 for cap in CAPS), 3.0])
 _ROUNDING = 1e-11
+_NO_ROWS = np.empty(0, dtype=np.intp)
 
 
 class Subproblem:
@@ -28,6 +30,15 @@ class Subproblem:
         self._row_of = np.empty(problem.limits.shape, dtype=np.intp)
         self._row_of.fill(-1)
         self._row_of.put(rows, np.arange(len(rows)))
+        # The middle of each week speaks for it.
+        self._growing, self._weekly_prices = _NO_ROWS, np.empty(0)
+        if growing := [term for term in problem.costs if term.grows_exponentially]:
+            prices = np.zeros(plan.loads.shape)
+            for term in growing:
+                term.add_load_gradient(plan.loads, prices)
+            weeks = np.flatnonzero(weekly := prices.sum(axis=2))
+            self._growing, self._weekly_prices = SAMPLES * weeks + SAMPLES // 2, weekly.take(weeks)
+            self._row_of.put(self._growing, len(rows) + np.arange(len(weeks)))
         limits = problem.limits.take(rows)
         offsets = _OFFSETS.take(rows // problem.limits[0].size, mode="clip")
         self._offset, self._gain = offsets * limits, 1 + offsets
@@ -86,7 +97,7 @@ class Subproblem:
         return np.asarray((direct + through_loads) * (self._stretch / self._unit))
 
     def jacobian(self, x: Array) -> Array:
-        loads = self._differentiate(x)[:-1]
+        loads = self._differentiate(x)[: len(self._rows)]
         slopes = np.empty((self.row_count, len(x)))
         np.multiply(loads, (-self._gain / self._loads)[:, None], out=slopes[: len(loads)])
         if self._linear is not None:
@@ -94,10 +105,18 @@ class Subproblem:
         slopes *= self._stretch
         return slopes
 
+    def coupling(self, x: Array) -> Array | None:
+        """The Hessian of the cost terms that grow exponentially, were their logarithms linear."""
+        if not len(self._growing):
+            return None
+        slopes = self._differentiate(x)[len(self._rows) : -1] * self._stretch
+        weights = self._weekly_prices / (self.plan.loads.take(self._growing) + 1e-100) / self._unit
+        return np.asarray(slopes.T * weights @ slopes)
+
     def _differentiate(self, x: Array) -> Array:
         self.move_to(x)
         if self._derivatives is None:
-            plan, rows = self.plan, len(self._rows)
+            plan, rows = self.plan, len(self._rows) + len(self._growing)
             self._derivatives = self._problem.shooting.derivatives(
                 plan.trajectory, self._variables, self._row_of, rows, plan.load_gradient()
             )
