@@ -105,3 +105,9 @@ def ended(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def test_the_first_frame_does_not_wait_for_the_charts():
+    with terminal(APP, ".") as screen:
+        written = screen.read(PATIENCE, until="Press space")
+    assert b"quit" in written.partition(b"Press space")[0]  # the bottom line of an earlier frame

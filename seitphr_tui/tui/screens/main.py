@@ -37,6 +37,8 @@ class MainScreen(ViewerScreen):
     @work
     async def _import_dialogs(self) -> None:
         """Import the dialogs one at a time, so that the key that opens one need not wait."""
+        while not self._drawn:
+            await asyncio.sleep(_SECONDS_BETWEEN_IMPORTS)
         for name in _DIALOGS:
             await asyncio.sleep(_SECONDS_BETWEEN_IMPORTS)
             import_module(f"seitphr_tui.tui.{name}")

@@ -125,9 +125,13 @@ class ViewerScreen(Screen[None]):
         self._ticker = self.set_interval(_BEAT_SECONDS, self._beat, pause=True)  # only while busy
         self.app.theme_changed_signal.subscribe(self, lambda _: self.redraw())
         for name in ("view", "zoom", "selected", "marker"):
-            self.watch(self, name, lambda: self.call_next(self.redraw), init=False)
+            self.watch(self, name, self._redraw_soon, init=False)
         self._show_keys()
         self.call_after_refresh(self.redraw)
+
+    def _redraw_soon(self) -> None:
+        if self._drawn:  # watchers are also called on mounting, and the first frame must not wait
+            self.call_next(self.redraw)
 
     def on_resize(self) -> None:
         (width, height), notice = self.app.size, self.query_one("#too-small", Static)
