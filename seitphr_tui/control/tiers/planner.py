@@ -79,7 +79,7 @@ def plan_tiers(
         )[0]
     free = (problem.lower < problem.upper)[:, problem.at.contacts.stop :].any()
     if free and best.harm == 0:
-        best = _refined(task, best, tick)
+        best = _refined(task, best, tick, revising=not (afresh or previous is None))
     return _as_plan(task, best, is_proven=tried_all and not free)
 
 
@@ -150,7 +150,7 @@ def _testing_cost(task: Task, option: _Option) -> float:
     return DAYS_PER_WEEK * task.control.kappa * float(option.measures.theta[: task.weeks].sum())
 
 
-def _refined(task: Task, option: _Option, tick: Tick) -> _Option:
+def _refined(task: Task, option: _Option, tick: Tick, revising: bool) -> _Option:
     """The same tiers, with the best θ and doses for them."""
     problem, measures = task.problem, option.measures
     if (
@@ -161,7 +161,7 @@ def _refined(task: Task, option: _Option, tick: Tick) -> _Option:
     coarse = _with_contacts(task, measures)
     strategy = problem.shooting.strategy
     start = starts.rationed(coarse, coarse.in_blocks(strategy.controls(measures)))
-    solved = solve(coarse.plan(start), tick)
+    solved = solve(coarse.plan(start), tick, revising=revising)
     controls = with_all_doses(problem, problem.clipped(solved.weekly), solved.trajectory)
     better = strategy.measures(controls)
     refined = _Option.of(task, measures.replaced(theta=better.theta, doses=better.doses))
