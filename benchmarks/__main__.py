@@ -8,6 +8,7 @@ BENCHMARKS = (
     "speed",
     "kernels",
     "release",
+    "planning",
     "app",
     "scaling",
     "tables",

@@ -1,32 +1,42 @@
-"""How close the closed loop comes to the open-loop optimum, with and without the look-ahead."""
+"""How close the closed loop comes to the open-loop optimum, with and without the look-ahead.
+
+Where measures outlast the run, an open loop would save by lifting them just before its end. So it
+plans twice as many weeks there, and is charged for the first half.
+"""
 
 from itertools import product
 
 import seitphr_tui as st
+from benchmarks.epidemics import epidemic
 from seitphr_tui.studies.workers.mapping import map_items
 
-CAPACITIES = [(beds, 1.2e6) for beds in (3000, 5000, 7000, 10_000, 20_000, 40_000)]
-CAPACITIES += [(10_000, 0.6e6), (10_000, 12e6)]
+WEEKS = 104
+CASES = (
+    ("germany", {}),
+    *(("germany", {"capacity.icu_beds": beds}) for beds in (3000, 5000, 20_000, 40_000)),
+    *(("germany", {"capacity.tests_per_week": tests}) for tests in (600_000, 12_000_000)),
+    ("india", {}),
+    ("twice as fast", {}),
+    ("twice as fast", {"capacity.icu_beds": 2000}),
+)
 
 
-def gaps(case: tuple[str, tuple[float, float]]) -> str:
-    strategy, (beds, tests) = case
-    keys = {
-        "control.strategy": strategy,
-        "capacity.icu_beds": beds,
-        "capacity.tests_per_week": tests,
-    }
-    best = st.solve_open_loop(st.load_scenario("germany", keys)).summary
-    row = f"{strategy:8}{beds:7,}{tests:12,.0f}{best.cost:10.3f}"
-    for weeks in (0, 52):
-        closed = st.run_mpc(
-            st.load_scenario("germany", keys | {"control.lookahead": weeks})
-        ).summary
-        row += f"{closed.cost / best.cost - 1:+10.2%}{'' if closed.cap_held else ' (cap broken)'}"
-    return row
+def gaps(case: tuple[tuple[str, dict[str, int]], str]) -> str:
+    (name, capacity), strategy = case
+    keys = capacity | {"control.strategy": strategy}
+    closed = [st.run_mpc(epidemic(name, keys | {"control.lookahead": n})) for n in (0, 52)]
+    planned = WEEKS if closed[1].summary.safe_to_lift else 2 * WEEKS
+    best = st.solve_open_loop(epidemic(name, keys | {"control.weeks": planned}))
+    cost = sum(week.cost for week in best.decisions[:WEEKS])
+    cells = [f"{name} {capacity or ''}", strategy, f"{cost:.3f}", f"{planned}"]
+    for run in closed:
+        cells.append(
+            f"{run.summary.cost / cost - 1:+.2%}{'' if run.summary.cap_held else ' (cap broken)'}"
+        )
+    return f"| {' | '.join(cells)} |"
 
 
 def main() -> None:
-    print(f"{'':8}{'beds':>7}{'tests':>12}{'open loop':>10}{'K = 12':>10}{'52 weeks':>10}")
-    for _, row in sorted(map_items(gaps, product(("uniform", "age"), CAPACITIES))):
+    print("| Epidemic | Strategy | Open loop | Weeks it planned | K = 12 | Look-ahead 52 |")
+    for _, row in sorted(map_items(gaps, product(CASES, ("uniform", "age")))):
         print(row)

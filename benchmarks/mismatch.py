@@ -11,18 +11,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import seitphr_tui as st
+from benchmarks.epidemics import NAMES, epidemic
 from seitphr_tui.control.briefing import ReportFeedback
 from seitphr_tui.model.measures import Measures
 from seitphr_tui.model.parameters import Model
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.plant import Plant
+from seitphr_tui.scenario.building import changed
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.mapping import map_items
 
 TUNING_SEEDS = range(10)
 SEEDS = {"state": range(1000, 1040), "reports": range(1000, 1200)}
+OTHER_SEEDS = range(1000, 1020)  # for the epidemics on which nothing was tuned
 CAUTION_SEEDS = range(1000, 1050)
-LURCH = 0.25  # a move of δ from one week to the next
+JUMP = 0.25  # a move of δ from one week to the next
 
 
 class Rule(NamedTuple):
@@ -50,25 +53,28 @@ def world_keys(feedback: str, seed: int) -> dict[str, Any]:
     return keys
 
 
-def informed(keys: dict[str, Any]) -> st.Run:
+Policy = Callable[[st.Scenario], st.Run]
+
+
+def informed(scenario: st.Scenario) -> st.Run:
     """The same MPC, with the world's parameters as its model and the true state each week."""
-    model = Model.of(st.load_scenario("germany")).with_severity(keys.get("world.severity", 1))
+    world = scenario.world
+    model = Model.of(scenario).with_severity(world.severity)
     truth = {f"disease.pi_{course}": model.pi[:, at] for at, course in enumerate("sma")}
-    truth["transmission.beta"] = keys["world.transmission"] * model.beta
-    return st.run_mpc(st.load_scenario("germany", truth))
+    truth["transmission.beta"] = world.transmission * model.beta
+    exact = {"world.transmission": 1, "world.severity": 1, "control.feedback": "state"}
+    return st.run_mpc(changed(scenario, truth | exact))
 
 
-def closed_loop(settings: dict[str, Any], keys: dict[str, Any]) -> st.Run:
-    return st.run_mpc(st.load_scenario("germany", keys | settings))
+def closed_loop(settings: dict[str, Any], scenario: st.Scenario) -> st.Run:
+    return st.run_mpc(changed(scenario, settings))
 
 
-def open_loop(keys: dict[str, Any]) -> st.Run:
-    trusting = {"control.feedback": "state"}
-    return st.solve_open_loop(st.load_scenario("germany", keys | trusting))
+def open_loop(scenario: st.Scenario) -> st.Run:
+    return st.solve_open_loop(changed(scenario, {"control.feedback": "state"}))
 
 
-def threshold(rule: Rule, keys: dict[str, Any]) -> st.Run:
-    scenario = st.load_scenario("germany", keys)
+def threshold(rule: Rule, scenario: st.Scenario) -> st.Run:
     world, tight = Plant(scenario), False
     decisions: list[Decision] = []
     for _ in range(scenario.control.weeks):
@@ -76,7 +82,7 @@ def threshold(rule: Rule, keys: dict[str, Any]) -> st.Run:
         if isinstance(seen, ReportFeedback):
             beds = seen.reports[-3:, 0].mean() if len(seen.reports) else 0.0
         else:
-            beds = world.assumed_model.icu(seen.states[-1])
+            beds = decisions[-1].icu[-1] if decisions else 0.0
         tight = beds > scenario.capacity.icu_beds * (rule.relax if tight else rule.tighten)
         factors = np.full((3, 3), rule.delta if tight else 1.0)
         theta = np.array([0, 0.01 * tight, 0])
@@ -85,8 +91,8 @@ def threshold(rule: Rule, keys: dict[str, Any]) -> st.Run:
     return st.Run(scenario, tuple(decisions))
 
 
-def outcome(policy: Callable[[dict[str, Any]], st.Run], feedback: str, seed: int) -> Result:
-    run = policy(world_keys(feedback, seed))
+def outcome(policy: Policy, feedback: str, seed: int, name: str = "germany") -> Result:
+    run = policy(epidemic(name, world_keys(feedback, seed)))
     broken = {breach.cap for breach in run.summary.breaches}
     moves = np.abs(np.diff([week.delta for week in run.decisions]))
     filling = int(np.argmax(run.icu > run.decisions[0].icu_cap / 2)) // 7
@@ -94,9 +100,12 @@ def outcome(policy: Callable[[dict[str, Any]], st.Run], feedback: str, seed: int
     return Result(run.summary.cost, run.summary.icu_peak, *held, moves[filling:].max())
 
 
-def outcomes(policy: Callable[[dict[str, Any]], st.Run], feedback: str, seeds: range) -> Any:
+def outcomes(policy: Policy, feedback: str, seeds: range, name: str = "germany") -> Any:
     """(fields of Result, seeds)."""
-    found = [result for _, result in sorted(map_items(partial(outcome, policy, feedback), seeds))]
+    found = [
+        result
+        for _, result in sorted(map_items(partial(outcome, policy, feedback, name=name), seeds))
+    ]
     if failures := [result for result in found if isinstance(result, Failure)]:
         raise RuntimeError(failures[0].message)
     return np.array(found, dtype=float).T
@@ -121,7 +130,7 @@ def print_row(name: str, results: Any, informed_costs: Any) -> None:
     print(
         f"{name:34}{len(costs):7}{icu_held.mean():10.1%}{tests_held.mean():11.1%}"
         f"{costs.mean() / base.mean() - 1:+11.1%}{(costs / base).max() - 1:+9.1%}"
-        f"{peaks.max():11,.0f}{(moves > LURCH).mean():9.1%}",
+        f"{peaks.max():11,.0f}{(moves > JUMP).mean():9.1%}",
         flush=True,
     )
 
@@ -130,7 +139,7 @@ def main() -> None:
     for feedback, seeds in SEEDS.items():
         rule = best_rule(feedback)
         print(f'\nfeedback = "{feedback}"; {rule}')
-        print(f"{'':34} worlds  ICU held tests held  mean cost    worst   peak ICU  lurched")
+        print(f"{'':34} worlds  ICU held tests held  mean cost    worst   peak ICU   jumped")
         best = outcomes(informed, feedback, seeds)
         print_row("informed", best, best[0])
         policies = {
@@ -144,3 +153,7 @@ def main() -> None:
     for caution in (0, 1, 2, 5):
         policy = partial(closed_loop, {"control.caution": caution})
         print_row(f"caution {caution}", outcomes(policy, "reports", CAUTION_SEEDS), best[0])
+    for name, feedback in product(NAMES[1:], SEEDS):
+        best = outcomes(informed, feedback, OTHER_SEEDS, name)
+        learning = outcomes(partial(closed_loop, {}), feedback, OTHER_SEEDS, name)
+        print_row(f"{name}, {feedback}", learning, best[0])
