@@ -30,7 +30,7 @@ _PLANNING = {
     "control.lookahead": 78,
     "control.max_change": 0.2,
     "control.health_weight": 3,
-    "control.change_cost": 0.5,
+    "control.change_cost": 2,
 }
 
 
