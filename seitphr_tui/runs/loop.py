@@ -23,6 +23,8 @@ from seitphr_tui.scenario.limits import MAX_HORIZON, MAX_WEEKS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.values import whole
 
+_Decided = tuple[Controller, Status, Forecast, Reason | None]
+
 
 class ClosedLoop:
     """Weekly model predictive control of a simulated epidemic.
@@ -81,7 +83,10 @@ class ClosedLoop:
         """What `override` would lead to, recovery included; with no controls, what `step` would."""
         contacts = {"delta": delta, "factors": factors, "tier": tier, "settings": settings}
         manual = self._override(weeks, theta=theta, doses=doses, **contacts)
-        return self._decide(self._controllers.with_floor(self._run), manual)[2]
+        decided = self._decide(self._controllers.with_floor(self._run), manual)
+        if manual is None:
+            self._previewed = self._run, decided
+        return decided[2]
 
     def override(
         self,
@@ -126,6 +131,7 @@ class ClosedLoop:
         self._run = run
         self._plant = Plant(run.current_scenario)
         self._controllers = ControllerFactory(self._plant, self._progress)
+        self._previewed: tuple[Run, _Decided] | None = None  # so that a step need not solve again
 
     def _override(self, weeks: Any, **controls: Any) -> Override | None:
         self._refuse_if_finished()
@@ -160,9 +166,9 @@ class ClosedLoop:
         self._run = run
         return decision
 
-    def _decide(
-        self, run: Run, manual: Override | None
-    ) -> tuple[Controller, Status, Forecast, Reason | None]:
+    def _decide(self, run: Run, manual: Override | None) -> _Decided:
+        if manual is None and self._previewed and self._previewed[0] is self._run:
+            return self._previewed[1]
         with one_blas_thread():
             controller = self._controllers.controller(run, f"Planning week {self.week}")
             earlier = [week.forecast for week in run.decisions[-2:] if week.forecast]

@@ -7,6 +7,7 @@ import seitphr_tui as st
 from seitphr_tui.report.wording.outcomes import outcome_sentences
 from tests import reference
 from tests.cases import EARLY_VACCINE, FATALITY, VACCINE, finished, germany_with, weekly
+from tests.random_scenarios import draw, faults
 
 WANING = {"vaccine.immunity_days": 400, "disease.immunity_days": 200}
 WILLING = 83e6 * np.array([0.14, 0.58, 0.28]) * [0.3, 0.75, 0.9]
@@ -166,3 +167,7 @@ def test_the_summary_says_when_the_horizon_cannot_see_the_vaccine(lookahead, is_
     run = st.run_mpc(germany_with(VACCINE, weeks=1, lookahead=lookahead))
     said = " ".join(outcome_sentences(run))
     assert ("cannot see the vaccine, which starts in week 40" in said) == is_blind
+
+
+def test_doses_for_a_group_that_is_full_go_to_another():
+    assert faults(st.run_mpc(draw(545, 11)), 1) == []

@@ -53,10 +53,7 @@ class Problem(msgspec.Struct, frozen=True, eq=False):
         if conditions.model.loads.mass_tests_only:
             tests = np.minimum.reduceat(conditions.caps[TESTS], shooting.starts)
             upper[DAYS_PER_WEEK * tests < 1, strategy.at.theta] = 0
-        costs = strategy.costs
-        if 0 < restraints.floor < DEEP_CUT:
-            costs += (DeepCuts(strategy.at, strategy.contacts.weights),)
-        problem = cls(shooting, costs, lower, upper, caps, limits, restraints)
+        problem = cls(shooting, strategy.costs, lower, upper, caps, limits, restraints)
         return problem.restrained(restraints)._supplied()
 
     def restrained(self, restraints: Restraints) -> "Problem":
@@ -69,7 +66,11 @@ class Problem(msgspec.Struct, frozen=True, eq=False):
         lower[later, contacts], upper[later, contacts] = restraints.bounds(lowest, blocks)
         if restraints.rise < 1:
             moves = restraints.moves(self._entries[later, contacts], blocks)
-        return self.but(lower=lower, upper=upper, restraints=restraints, moves=moves)
+        costs = self.costs
+        is_automatic = self.restraints.floor > 0  # a user's own floor is an exact problem
+        if is_automatic and restraints.floor < DEEP_CUT and DeepCuts not in map(type, costs):
+            costs += (DeepCuts(self.at, shooting.strategy.contacts.weights),)
+        return self.but(lower=lower, upper=upper, restraints=restraints, moves=moves, costs=costs)
 
     def _supplied(self) -> "Problem":
         """The problem with its doses limited by the supply, and by each group's uptake."""

@@ -20,6 +20,7 @@ from seitphr_tui.structure import DAYS_PER_WEEK
 
 _STILL_FULL, _OVERFLOWING = 0.9, 1.1
 _NEARLY_SAFE = 0.3
+_FURTHEST_WEEKS = 156  # beyond the look-ahead. No plan is held to account for later years
 _GENTLE_CUT = 0.93
 _LARGE_PROBLEM = 200  # controls
 _MOST_STEPS_PER_DAY = 64
@@ -101,7 +102,7 @@ def _with_no_dose_unused(plan: Plan, tick: Tick) -> Plan:
     """Doses that spare no measures are worth nothing to the solver, but they avert deaths."""
     problem, doses = plan.problem, plan.problem.at.doses
     controls = with_all_doses(problem, plan.controls, plan.trajectory)
-    added = (controls - plan.controls)[:, doses].sum(axis=1)
+    added = np.abs(controls - plan.controls)[:, doses].sum(axis=1)
     if not (added > _SAME_DOSES * problem.shooting.supply).any():
         return plan
     if filled := verified(plan.but(controls=controls), simulate=True):
@@ -125,10 +126,12 @@ def _price_of_time(start: Plan) -> tuple[CostTerm, ...]:
         return ()
     measures, late = start.measures, slice(week, week + 1)
     late_cost = strategy.cost(measures[late], start.loads[:, late]) / DAYS_PER_WEEK
-    # Measures cost about (1 − 1/R)², and so ease from that week to the last as immunity grows.
-    lifted = start.trajectory.r_ngm(conditions.transmission)[1, [week, -1]]
-    then, last = np.maximum(1 - 1 / np.maximum(lifted, 1e-9), 1e-9).tolist()
-    return (UnusedCapacity(ICU, problem.caps[ICU], min(last / then, 1) ** 2 * late_cost),)
+    # Measures cost about (1 − 1/R)², and with the ICU full, R falls by the same amount each week.
+    then, last = start.trajectory.r_ngm(conditions.transmission)[1, [week, -1]].tolist()
+    far = last - max(then - last, 0) / max(conditions.weeks - 1 - week, 1) * _FURTHEST_WEEKS
+    costs = [max(1 - 1 / max(r_ngm, 1), 1e-9) ** 2 for r_ngm in (then, last, far)]
+    daily_cost = late_cost * min((costs[1] - costs[2]) / costs[0], 1)
+    return (UnusedCapacity(ICU, problem.caps[ICU], daily_cost),)
 
 
 def _forgiving_limits(start: Plan) -> Array:
