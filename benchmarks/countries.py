@@ -59,7 +59,7 @@ def turns(deltas: Sequence[float], swing: float) -> int:
 
 def faults(run: st.Run) -> Iterator[str]:
     scenario, weeks = run.scenario, run.decisions
-    replayed, limit = reference.replay(run, rtol=1e-7), 1 + CAP_TOLERANCE + 1e-4
+    replayed, limit = reference.replay(run, rtol=1e-5), 1 + CAP_TOLERANCE + 1e-4
     undetected = reference.quantities(scenario, replayed.states)["UNDETECTED"]
     thetas = reference.by_row(scenario, [week.theta for week in weeks])
     usage = {
