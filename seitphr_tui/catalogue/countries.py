@@ -87,9 +87,9 @@ def find_country(name: str) -> Country:
     closest = next(iter(search_countries(name)), None)
     closest = closest or _by_spelling()[nearest(_comparable(name), _by_spelling())]
     raise InputError(
-        f"The catalogue has no country {quoted(name)}. The nearest is {closest.name} "
-        f"({closest.key}). `seitphr-tui countries` lists them all, and `seitphr-tui new` builds "
-        "any other place from your own tables."
+        f"The catalogue has no country {quoted(name)}. The nearest name is {closest.name}. "
+        f"`seitphr-tui countries` lists its {len(all_countries())} countries; for any other place, "
+        "`seitphr-tui new` builds a scenario from your own tables."
     )
 
 

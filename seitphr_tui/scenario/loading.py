@@ -30,7 +30,8 @@ def preset_path(name: str) -> Path:
     if name.lower() not in names:
         raise InputError(
             f"There is no preset {quoted(name)}. The nearest is {nearest(name[:80], names)}; "
-            "`seitphr-tui presets` lists them all, and --scenario reads a file."
+            "`seitphr-tui presets` lists them all, --country takes a country, and --scenario "
+            "reads a file."
         )
     return _PRESETS / f"{name.lower()}.toml"
 

@@ -54,7 +54,7 @@ def test_names_and_codes(typed, name):
 @pytest.mark.parametrize(("typed", "name"), [("kenia", "Kenya"), ("Phillipines", "Philippines")])
 def test_a_misspelt_name_gets_the_nearest(cli, typed, name):
     result = cli("--batch", "--country", typed)
-    assert (result.status, f"nearest is {name}" in result.err) == (2, True)
+    assert (result.status, f"nearest name is {name}" in result.err) == (2, True)
 
 
 @pytest.mark.parametrize(
