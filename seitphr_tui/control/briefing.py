@@ -1,10 +1,10 @@
 """All that the controller is told. It is never handed a scenario, so it cannot see `[world]`."""
 
-import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 import msgspec
 import numpy as np
@@ -16,7 +16,6 @@ from seitphr_tui.scenario.schema import Capacity, Control, Event, Tier, Transmis
 from seitphr_tui.scenario.timeline import by_week, doses_by_week, seasonal_factors
 from seitphr_tui.structure import DAYS_PER_WEEK
 
-_DAYS_OF_CAPS = np.array([[float(cap.days)] for cap in CAPS])
 _NEXT_TO_NOTHING = 1e-6  # a cap of 0 could not be divided by
 
 
@@ -47,14 +46,22 @@ class Briefing(msgspec.Struct, frozen=True, eq=False):
 
     def caps(self, weeks: int) -> Array:
         """(CAPS, weeks), from this week on."""
-        rows = [[math.inf] * weeks] * len(CAPS)
-        for kind, cap in enumerate(CAPS):
-            if self.control.caps_tests or not cap.rations_testing:
-                key = cap.key_in(self.capacity)
-                rows[kind] = by_week(
-                    key, getattr(self.capacity, key), self.events, self.week, weeks
-                )
-        return np.asarray(np.maximum(np.array(rows) / _DAYS_OF_CAPS, _NEXT_TO_NOTHING))
+        first = self.week if self.events else 1
+        return _caps(self.capacity, self.control.caps_tests, self.events, first, weeks)
+
+
+@lru_cache(maxsize=8)
+def _caps(
+    capacity: Capacity, caps_tests: bool, events: tuple[Event, ...], first_week: int, weeks: int
+) -> Array:
+    caps = np.full((len(CAPS), weeks), np.inf)
+    for cap, row in zip(CAPS, caps, strict=True):
+        if caps_tests or not cap.rations_testing:
+            key = cap.key_in(capacity)
+            row[:] = by_week(key, getattr(capacity, key), events, first_week, weeks)
+            row[:] = np.maximum(row / cap.days, _NEXT_TO_NOTHING)
+    caps.flags.writeable = False
+    return caps
 
 
 @dataclass(frozen=True, eq=False)

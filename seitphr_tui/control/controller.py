@@ -42,7 +42,7 @@ class Controller:
     floor: float  # the automatic one, which gives way to a cap
     estimate: Estimate
     tick: Tick
-    past: Sequence[Measures] = ()  # a week each
+    past: Sequence[Measures] = ()  # a week each, if tiers or `max_change` need them
 
     def decide(
         self, earlier: Sequence[Forecast], override: Override | None = None, afresh: bool = False

@@ -53,9 +53,11 @@ class ControllerFactory:
         """The controller for the week after `run`, which has been through `with_floor`."""
         plant, decisions = self._plant, run.decisions
         briefing = plant.briefing(len(decisions) + 1)
-        for decision in decisions[len(self._past) :]:
-            self._past.append(plant.past_week(decision))
-            self._measures.append(self._past[-1].measures)
+        control = briefing.control
+        if control.learning or control.feedback == "reports":
+            self._past += map(plant.past_week, decisions[len(self._past) :])
+        if control.info.in_tiers or control.max_change < 1:
+            self._measures += (week.measures for week in decisions[len(self._measures) :])
         estimate = self._estimator.estimate(briefing, self._past, plant.feedback(decisions))
         floor, tick = self._floor or 0.0, self._ticker(task)
         return Controller(briefing, plant.strategy, floor, estimate, tick, self._measures)

@@ -35,7 +35,7 @@ class Plant:
             1,
             assumed,
             initial_state(scenario, assumed),
-            scenario.control,
+            msgspec.structs.replace(scenario.control, learning=_has_to_learn(scenario)),
             scenario.capacity,
             scenario.events,
             scenario.transmission,
@@ -158,6 +158,14 @@ class Plant:
         return np.asarray(
             exact * np.exp(spread * random.standard_normal(exact.shape) - spread**2 / 2)
         )
+
+
+def _has_to_learn(scenario: Scenario) -> bool:
+    """Where the controller sees the state of a world just as it assumes, learning is idle."""
+    world, control = scenario.world, scenario.control
+    surprises = any(not event.announced and event.transmission for event in scenario.events)
+    is_known = world.transmission == world.severity == 1 and not surprises
+    return control.learning and not (is_known and control.feedback == "state")
 
 
 def _loads_and_caps(truth: Conditions, lived: Trajectory) -> dict[str, Any]:

@@ -30,7 +30,7 @@ class Estimator:
         self, briefing: Briefing, past: Sequence[PastWeek], feedback: StateFeedback
     ) -> Estimate:
         if not briefing.control.learning:
-            return Estimate(feedback.state_after(len(past)))
+            return Estimate(feedback.state_after(briefing.week - 1))
         estimate = self._settled or Estimate(feedback.state_after(0))
         for week in range(self._weeks_done, len(past)):
             end = feedback.state_after(week + 1)

@@ -47,6 +47,23 @@ class ControlColumns:
             out[:, self.doses] += _DOSE_DAYS * cost / self.model.shares
 
 
+class _ByEntry:
+    """Weights on some columns, times each block's days, in the shape of the controls.
+
+    NumPy is several times quicker on whole arrays than on a slice of their columns.
+    """
+
+    def __init__(self, at: ControlColumns, columns: slice, weights: Array | float) -> None:
+        self._row = np.zeros(at.doses.stop)
+        self._row[columns] = weights
+        self._known: dict[bytes, Array] = {}
+
+    def __call__(self, days: Array) -> Array:
+        if (known := self._known.get(key := days.tobytes())) is None:
+            known = self._known[key] = np.outer(days, self._row)
+        return known
+
+
 class CostTerm(ABC):
     grows_exponentially = False  # with the contacts of all earlier weeks
 
@@ -73,27 +90,26 @@ class Distancing(CostTerm):
     at: ControlColumns
     weights: Array
 
+    @cached_property
+    def _by_entry(self) -> _ByEntry:
+        return _ByEntry(self.at, self.at.contacts, self.weights)
+
     def daily(self, controls: Array) -> Array:
         return np.asarray(np.square(1 - controls[:, self.at.contacts]).dot(self.weights))
 
     def value(self, controls: Array, days: Array, loads: Array) -> float:
-        return float(days.dot(self.daily(controls)))
+        cuts = 1 - controls
+        return float(np.vdot(cuts * self._by_entry(days), cuts))
 
     def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
-        out[:, self.at.contacts] += (
-            (controls[:, self.at.contacts] - 1) * self._twice * days[:, None]
-        )
-
-    @cached_property
-    def _twice(self) -> Array:
-        return 2 * self.weights
+        out += (2 * controls - 2) * self._by_entry(days)
 
     def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
         # θ curves through the growth rate, and less growth is worth the cut in contacts it spares.
         whole, daily = math.fsum(self.weights), self.daily(controls)
         cuts = np.sqrt(daily / whole)
         worth = 4 * whole * np.maximum(cuts, _LEAST_WORTH * max(cuts.tolist()))[:, None]
-        out[:, self.at.contacts] += np.maximum(self._twice, 2e-9 * whole)
+        out[:, self.at.contacts] += 2 * np.maximum(self.weights, 1e-9 * whole)
         by_group = self.at.test_days * self.at.model.shares / self.at.flattening(controls) ** 3
         out[:, self.at.theta] += worth * by_group
         self.at.add_dose_curvature(days.dot(daily) + 1e-3 * whole, out)
@@ -137,11 +153,15 @@ class TestingEffort(CostTerm):
     kappa: float
     least_curvature: float
 
+    @cached_property
+    def _by_entry(self) -> _ByEntry:
+        return _ByEntry(self.at, self.at.theta, self.kappa)
+
     def value(self, controls: Array, days: Array, loads: Array) -> float:
-        return self.kappa * math.fsum(days.dot(controls[:, self.at.theta]).tolist())
+        return float(np.vdot(self._by_entry(days), controls))
 
     def add_gradient(self, controls: Array, days: Array, out: Array) -> None:
-        out[:, self.at.theta] += self.kappa * days[:, None]
+        out += self._by_entry(days)
 
     def add_curvature(self, controls: Array, days: Array, loads: Array, out: Array) -> None:
         worth = max(self.kappa, self.least_curvature)

@@ -3,6 +3,7 @@
 Both are immutable. Loads and limits are (loads, weeks, 8), in shares of the population.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import msgspec
@@ -24,6 +25,21 @@ CLEARANCE = 2e-5  # aim this far under a cap, so that rounding lands under it to
 CAPPED = slice(len(CAPS))
 
 
+@lru_cache(maxsize=8)
+def _daily_caps(weekly_caps: bytes, size: float, loads: int) -> tuple[Array, Array]:
+    """Caps and limits as shares of the population. Most weeks have those of the week before."""
+    weekly = np.minimum(np.frombuffer(weekly_caps).reshape(len(CAPS), -1) / size, NO_LIMIT)
+    caps = np.full((loads, weekly.shape[1], SAMPLES), NO_LIMIT)
+    caps[CAPPED] = weekly[:, :, None]
+    for kind, cap in enumerate(CAPS):
+        if not cap.rations_testing:
+            # A week's last day is the next one's first, so both weeks' caps hold on it.
+            caps[kind, :-1, -1] = np.minimum(weekly[kind, :-1], weekly[kind, 1:])
+    limits = caps * (1 - CLEARANCE)
+    caps.flags.writeable = limits.flags.writeable = False
+    return caps, limits
+
+
 class Problem(msgspec.Struct, frozen=True, eq=False):
     shooting: Shooting
     costs: tuple[CostTerm, ...]
@@ -38,18 +54,14 @@ class Problem(msgspec.Struct, frozen=True, eq=False):
     @classmethod
     def of(cls, shooting: Shooting, restraints: Restraints) -> "Problem":
         conditions, strategy = shooting.conditions, shooting.strategy
-        weekly = np.minimum(conditions.caps / conditions.model.size, NO_LIMIT)
-        caps = np.empty((conditions.model.loads.count, conditions.weeks, SAMPLES))
-        caps[CAPPED], caps[len(CAPS) :] = weekly[:, :, None], NO_LIMIT
-        for kind, cap in enumerate(CAPS):
-            if not cap.rations_testing:
-                # A week's last day is the next one's first, so both weeks' caps hold on it.
-                caps[kind, :-1, -1] = np.minimum(weekly[kind, :-1], weekly[kind, 1:])
-        limits = caps * (1 - CLEARANCE)
+        model = conditions.model
+        caps, limits = _daily_caps(conditions.caps.tobytes(), model.size, model.loads.count)
         if conditions.margin is not None:
+            limits = limits.copy()
             limits[CAPPED] *= 1 - conditions.margin
-        zeros = np.zeros((len(shooting.blocks), 1))
-        lower, upper = strategy.lower + zeros, strategy.upper + zeros
+        lower, upper = (
+            b[None].repeat(len(shooting.blocks), 0) for b in (strategy.lower, strategy.upper)
+        )
         if conditions.model.loads.mass_tests_only:
             tests = np.minimum.reduceat(conditions.caps[TESTS], shooting.starts)
             upper[DAYS_PER_WEEK * tests < 1, strategy.at.theta] = 0

@@ -64,9 +64,8 @@ class Shooting:
         self.blocks, self.integrator = blocks, integrator
         layout = _layout(tuple(blocks.tolist()), len(strategy.neutral))
         self.starts, self.ends, self.days, self._variables = layout
+        self._is_scaled = set(conditions.transmission.tolist()) != {1}
         self.steps_per_day = steps_per_day or self._steps_for_usual_theta()
-        self._scale = np.ones((conditions.weeks, strategy.directions.shape[1]))
-        self._scale[:, : conditions.model.beta.size] = conditions.transmission[:, None]
 
     def _steps_for_usual_theta(self) -> int:
         """Fixed for the whole solve: a step count that followed θ would make the loads jump."""
@@ -107,11 +106,12 @@ class Shooting:
         return measures.replaced(factors=factors, tier=tier)
 
     def predict(self, controls: Array, integrator: IntegratorName | None = None) -> Trajectory:
-        inputs = self.weekly(controls).dot(self.strategy.directions) * self._scale
+        inputs = self.weekly(controls).dot(self.strategy.directions)
         if self.given is not None:
             beta = (self.given.factors * self.conditions.model.beta).reshape(len(self.given), -1)
-            where = slice(len(beta)), slice(beta.shape[1])
-            inputs[where] = beta * self._scale[where]
+            inputs[: len(beta), : beta.shape[1]] = beta
+        if self._is_scaled:
+            inputs[:, : self.conditions.model.beta.size] *= self.conditions.transmission[:, None]
         method = integrator or self.integrator
         model, state = self.conditions.model, self.conditions.state
         return simulate_weeks(model, state, inputs, method, self.steps_per_day, _RK45_TOLERANCE)
