@@ -49,6 +49,7 @@ class ClosedLoop:
 
     def __init__(self, start: Scenario | Run, *, progress: Progress | None = None) -> None:
         self._progress = progress
+        self._previewed: tuple[Run, _Decided] | None = None  # so that a step need not solve again
         self._go_to(start if isinstance(start, Run) else Run(checked_scenario(start)))
 
     @property
@@ -131,7 +132,6 @@ class ClosedLoop:
         self._run = run
         self._plant = Plant(run.current_scenario)
         self._controllers = ControllerFactory(self._plant, self._progress)
-        self._previewed: tuple[Run, _Decided] | None = None  # so that a step need not solve again
 
     def _override(self, weeks: Any, **controls: Any) -> Override | None:
         self._refuse_if_finished()

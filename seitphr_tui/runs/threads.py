@@ -14,6 +14,13 @@ import scipy.linalg  # noqa: F401
 from threadpoolctl import ThreadpoolController
 
 
+def _set_threads(library: Any, count: int) -> None:
+    library.set_num_threads(count)
+    # From 3.8 on, threadpoolctl would ignore every other thread for as long as this one lives.
+    if release := getattr(library, "clear_controlling_thread", None):
+        release()
+
+
 class _Limit:
     """The limit is the process's, so it is lifted only when the last thread is done with it."""
 
@@ -30,7 +37,7 @@ class _Limit:
                 counts = ((library, library.get_num_threads()) for library in self._libraries)
                 self._usual = [(library, count) for library, count in counts if count != 1]
                 for library, _ in self._usual:
-                    library.set_num_threads(1)
+                    _set_threads(library, 1)
             self._holders += 1
         try:
             yield
@@ -39,7 +46,7 @@ class _Limit:
                 self._holders -= 1
                 if self._holders == 0:
                     for library, count in self._usual:
-                        library.set_num_threads(count)
+                        _set_threads(library, count)
 
 
 one_blas_thread = _Limit().held
