@@ -5,6 +5,7 @@ import numpy as np
 from seitphr_tui.control.problem.problem import CAPPED, Problem
 from seitphr_tui.control.solvers import starts
 from seitphr_tui.model.caps import CAP_TOLERANCE
+from seitphr_tui.model.parameters import Array
 from seitphr_tui.model.simulation import WEEK_WEIGHTS
 
 FORGIVEN = 0.4 * CAP_TOLERANCE
@@ -42,13 +43,18 @@ def eased_for_the_caps(problem: Problem) -> Problem:
     return eased(share * floor, share * fall)
 
 
-def _harm(problem: Problem) -> list[float]:
-    """For each cap, the days' excess over it under the strictest measures."""
+def excess_over_caps(loads: Array, caps: Array) -> list[float]:
+    """For each cap, the sum of the days' excess over it."""
+    loads, caps = loads[CAPPED], caps[CAPPED]
+    over = np.where(loads > caps * (1 + FORGIVEN), loads - caps, 0)
+    return list((over @ WEEK_WEIGHTS).sum(axis=1).tolist())
 
-    def excess(controls: np.ndarray) -> list[float]:
-        loads, caps = problem.shooting.predict(controls).loads[CAPPED], problem.caps[CAPPED]
-        over = np.where(loads > caps * (1 + FORGIVEN), loads - caps, 0)
-        return list((over @ WEEK_WEIGHTS).sum(axis=1).tolist())
+
+def _harm(problem: Problem) -> list[float]:
+    """The excess under the strictest measures."""
+
+    def excess(controls: Array) -> list[float]:
+        return excess_over_caps(problem.shooting.predict(controls).loads, problem.caps)
 
     strictest = starts.strictest(problem)
     harm = excess(strictest)

@@ -1,27 +1,22 @@
 """From a problem to a verified plan, whatever the solver does."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from seitphr_tui.control.forecast import Forecast
-from seitphr_tui.control.problem.costs import CostTerm, UnusedCapacity
 from seitphr_tui.control.problem.problem import CLEARANCE, Plan, Problem
-from seitphr_tui.control.problem.shooting import BLOCK_WEEKS, release_weeks
 from seitphr_tui.control.solvers import starts
+from seitphr_tui.control.solvers.adjustments import price_of_time, start_at
 from seitphr_tui.control.solvers.doses import by_priority, with_all_doses
-from seitphr_tui.control.solvers.giving_way import FORGIVEN, eased_for_the_caps
+from seitphr_tui.control.solvers.giving_way import FORGIVEN, eased_for_the_caps, excess_over_caps
 from seitphr_tui.control.solvers.least_harm import safest
 from seitphr_tui.control.solvers.working_set import Tick, solve
 from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, ICU
 from seitphr_tui.model.parameters import Array
-from seitphr_tui.structure import DAYS_PER_WEEK
 
-_STILL_FULL, _OVERFLOWING = 0.9, 1.1
-_NEARLY_SAFE = 0.3
-_FURTHEST_WEEKS = 156  # beyond the look-ahead. No plan is held to account for later years
-_GENTLE_CUT = 0.93
+_NEARLY_SAFE = 0.3  # the largest excess over a limit from which a solver is tried at once
+_LIKE_HARM = 1.01
 _LARGE_PROBLEM = 200  # controls
 _MOST_STEPS_PER_DAY = 64
 _SAME_DOSES = 1e-3  # of the supply
@@ -43,7 +38,7 @@ def make_plan(
     plans = []
     if earlier:
         guess = starts.warm_start(problem, [shooting.strategy.controls(plan) for plan in earlier])
-        start = _start_at(problem, guess, is_warm=True)
+        start = start_at(problem, guess, is_warm=True)
         # A cap that was lost last week mostly still is, and a solver is slow to find that out.
         is_lost = earlier[-1].breaches and start.status == "infeasible"
         plans.append(
@@ -51,13 +46,19 @@ def make_plan(
         )
     if not earlier or (afresh and shooting.strategy.health is not None):
         plans += (_first_plan(problem, *start, tick) for start in starts.cold_starts(problem))
-    plan = min(plans, key=_rank) if plans[1:] else plans[0]
+    plan = _best(plans) if plans[1:] else plans[0]
     return plan if problem.at.model.vaccine is None else _with_no_dose_unused(plan, tick)
 
 
-def _rank(plan: Plan) -> tuple[bool, float]:
-    strategy = plan.problem.shooting.strategy
-    return plan.status == "infeasible", strategy.cost(plan.measures, plan.loads)
+def _best(plans: Sequence[Plan]) -> Plan:
+    """The cheapest of those that do least harm."""
+    for kind in range(len(CAPS)):
+        harms = [excess_over_caps(plan.loads, plan.problem.caps)[kind] for plan in plans]
+        least = _LIKE_HARM * min(harms)
+        plans = [plan for plan, harm in zip(plans, harms, strict=True) if harm <= least]
+    return min(
+        plans, key=lambda plan: plan.problem.shooting.strategy.cost(plan.measures, plan.loads)
+    )
 
 
 def _first_plan(problem: Problem, start: Array, is_safe: bool, tick: Tick) -> Plan:
@@ -66,23 +67,14 @@ def _first_plan(problem: Problem, start: Array, is_safe: bool, tick: Tick) -> Pl
     wanes_by_priority = (
         model.vaccine is not None and model.vaccine.priority and model.vaccine_waning
     )
-    if plan.status == "optimal" and (_price_of_time(plan) or wanes_by_priority):
+    if plan.status == "optimal" and (price_of_time(plan) or wanes_by_priority):
         return _plan_from(problem, plan.controls, True, tick)
     return plan
 
 
 def _plan_from(problem: Problem, controls: Array, is_warm: bool, tick: Tick) -> Plan:
-    start = _start_at(problem, controls, is_warm)
+    start = start_at(problem, controls, is_warm)
     return _from_near(start, tick) if is_warm else _from_safety(start, tick)
-
-
-def _start_at(problem: Problem, controls: Array, is_warm: bool) -> Plan:
-    """The plan of `controls`, in the problem as the solver is to see it."""
-    start = problem.plan(problem.clipped(controls))
-    if (ordered := by_priority(problem, start.trajectory)) is not problem:
-        problem, start = ordered, ordered.plan(ordered.clipped(controls))
-    costs = (*problem.costs, *(_price_of_time(start) if is_warm else ()))
-    return start.but(problem=problem.but(costs=costs, limits=_forgiving_limits(start)))
 
 
 def _from_near(start: Plan, tick: Tick, revising: bool = False) -> Plan:
@@ -108,51 +100,6 @@ def _with_no_dose_unused(plan: Plan, tick: Tick) -> Plan:
     if filled := verified(plan.but(controls=controls), simulate=True):
         return filled
     return _plan_from(problem.pinned(doses, controls[:, doses]), controls, True, tick)
-
-
-def _price_of_time(start: Plan) -> tuple[CostTerm, ...]:
-    """With a look-ahead that ends while the ICU is still full, count the weeks beyond it too.
-
-    That is right only where infection is the way out, and costs nothing.
-    """
-    problem, shooting = start.problem, start.problem.shooting
-    conditions, strategy = shooting.conditions, shooting.strategy
-    if len(shooting.blocks) == conditions.weeks or strategy.health is not None:
-        return ()
-    week = max(conditions.weeks - release_weeks(conditions.model) - BLOCK_WEEKS, 0)
-    usage = start.loads[ICU, week:] / problem.limits[ICU, week:]
-    overflows = (start.loads[ICU] / problem.limits[ICU]).mean() > _OVERFLOWING
-    if usage.max() <= _STILL_FULL or overflows or shooting.supply.any():
-        return ()
-    measures, late = start.measures, slice(week, week + 1)
-    late_cost = strategy.cost(measures[late], start.loads[:, late]) / DAYS_PER_WEEK
-    # Measures cost about (1 − 1/R)², and with the ICU full, R falls by the same amount each week.
-    then, last = start.trajectory.r_ngm(conditions.transmission)[1, [week, -1]].tolist()
-    far = last - max(then - last, 0) / max(conditions.weeks - 1 - week, 1) * _FURTHEST_WEEKS
-    costs = [max(1 - 1 / max(r_ngm, 1), 1e-9) ** 2 for r_ngm in (then, last, far)]
-    daily_cost = late_cost * min((costs[1] - costs[2]) / costs[0], 1)
-    return (UnusedCapacity(ICU, problem.caps[ICU], daily_cost),)
-
-
-def _forgiving_limits(start: Plan) -> Array:
-    """The limits, eased where only a sudden deep cut could meet them and no cap is at stake.
-
-    Controls barely reach the ICU within days, so a rounding error there, or a margin that has
-    grown, would otherwise be answered with a lockdown.
-    """
-    problem, at = start.problem, start.problem.at
-    limits, first = problem.limits.copy(), (slice(len(CAPS)), 0)
-    forgiven = np.minimum(start.loads[first], problem.caps[first] * (1 + FORGIVEN))
-    limits[first] = np.maximum(limits[first], forgiven)
-    if problem.shooting.conditions.margin is not None:
-        gentle, soon = start.controls.copy(), math.ceil(at.model.days_to_icu / DAYS_PER_WEEK)
-        gentle[:, at.contacts] *= _GENTLE_CUT
-        if not problem.shooting.strategy.lockdown_cost:
-            gentle[:, at.theta] /= _GENTLE_CUT**3
-        loads = problem.plan(problem.clipped(gentle)).loads[ICU]
-        reachable = np.minimum(loads, problem.caps[ICU] * (1 - CLEARANCE))[:soon]
-        limits[ICU, :soon] = np.maximum(limits[ICU, :soon], reachable)
-    return limits
 
 
 def _least_harmful_or_best(

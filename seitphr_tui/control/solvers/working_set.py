@@ -38,37 +38,32 @@ _NO_REAL_COST = 1e-3  # of a day without any contact
 
 
 def solve(plan: Plan, tick: Tick, robust: bool = False, revising: bool = False) -> Plan:
-    """Improve `plan`. `robust` always takes the second solver. `revising`: it is last week's."""
+    """Improve `plan`, which is last week's if `revising`. `robust` never takes SLSQP."""
     problem, plan = plan.problem, plan.but(prices=np.zeros(plan.loads.shape), converged=True)
     movable = problem.lower < problem.upper
     free, watched = _first_controls(plan) & movable, _first_limits(plan)
     scale = _Scale.near(plan)
-    tolerance = TOLERANCE / max(len(plan.controls), 12)
-    looks_ahead = len(plan.controls) < problem.shooting.conditions.weeks
-    revising = revising and looks_ahead
-    rough = _REVISED_TOLERANCE if revising else _FIRST_TOLERANCE if looks_ahead else tolerance
-    worthwhile = _FIRST_TOLERANCE if looks_ahead else _WORTHWHILE
+    effort = _Effort.of(plan, revising)
     # Doses make the multipliers ambiguous, and so held controls look useful when they are not.
     # They get a hearing when a new block has come in sight, and for as long as it pays.
-    looks_further = not (revising and problem.supply) or problem.shooting.blocks[-1] == 1
+    looks_further = not (effort.is_revision and problem.supply) or problem.shooting.blocks[-1] == 1
     failures, fallback = 0, None
     for attempt in range(_MAX_ROUNDS):
         if count(free):
             large = robust or count(free) > MOST_VARIABLES_FOR_SLSQP
             if large:
                 # Rows cost the second solver little, and a further round costs it much.
-                watched |= _most_limits(plan, _IN_SIGHT if revising else 0.0)
+                watched |= _most_limits(plan, _IN_SIGHT if effort.is_revision else 0.0)
             part = Subproblem(plan, _entries(free), _entries(watched), *scale)
             before = plan
-            plan = solve_with_sqp(part, rough, tick) if large else solve_with_slsqp(part, tolerance)
-            if (
-                attempt
-                and problem.supply
-                and abs(before.cost - plan.cost) < worthwhile * scale.unit
-            ):
-                looks_further = False
+            if large:
+                plan = solve_with_sqp(part, effort.rough, tick)
+            else:
+                plan = solve_with_slsqp(part, effort.fine)
+            if attempt and problem.supply and looks_further:
+                looks_further = abs(before.cost - plan.cost) >= effort.worthwhile * scale.unit
         broken = (plan.loads > problem.limits * (1 + LIMIT_TOLERANCE)) & ~watched
-        wanted = _wanting_to_move(plan, movable & ~free & looks_further, scale, worthwhile)
+        wanted = _wanting_to_move(plan, movable & ~free & looks_further, scale, effort.worthwhile)
         old_scale, scale = scale, scale.updated(plan)
         failures += not plan.converged
         if not (count(broken) or count(wanted) or scale.is_far_below(old_scale)):
@@ -108,6 +103,23 @@ def _could_be_optimal(plan: Plan) -> bool:
         strategy.distancing.daily(plan.controls) - strategy.distancing.daily(plan.problem.upper)
     ).max()
     return bool(dearest <= _NO_REAL_COST * strategy.lockdown_cost)
+
+
+class _Effort(NamedTuple):
+    """The tolerances of the two solvers, and the least share of the cost worth another round."""
+
+    fine: float
+    rough: float
+    worthwhile: float
+    is_revision: bool
+
+    @classmethod
+    def of(cls, plan: Plan, revising: bool) -> "_Effort":
+        fine = TOLERANCE / max(len(plan.controls), 12)
+        if len(plan.controls) == plan.problem.shooting.conditions.weeks:
+            return cls(fine, fine, _WORTHWHILE, False)
+        rough = _REVISED_TOLERANCE if revising else _FIRST_TOLERANCE
+        return cls(fine, rough, _FIRST_TOLERANCE, revising)
 
 
 class _Scale(NamedTuple):
