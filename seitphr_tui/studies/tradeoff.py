@@ -59,7 +59,7 @@ class Point:
 
 
 @dataclass(frozen=True)
-class Step:
+class Tightening:
     """From one plan of the frontier to the next stricter one."""
 
     lax: Point
@@ -119,7 +119,7 @@ class Tradeoff:
         self.curve.sort(key=lambda point: point.days)
         self.steps = [self._step(*pair) for pair in pairwise(self.curve)]
 
-    def _step(self, lax: Point, strict: Point) -> Step:
+    def _step(self, lax: Point, strict: Point) -> Tightening:
         def weights(plan: Point) -> list[float]:
             return [p.weight for p in self.points if self.same_as.get(p, p) == plan]
 
@@ -127,9 +127,9 @@ class Tradeoff:
         is_wide = strict.days - lax.days > _WIDE * max(most_days, 1)
         share = _WIDE_IF_HALVED if lax.deaths > 2 * strict.deaths else _WIDE
         is_wide |= lax.deaths - strict.deaths > share * max(most_deaths, 1)
-        return Step(lax, strict, (max(weights(lax)), min(weights(strict))), is_wide)
+        return Tightening(lax, strict, (max(weights(lax)), min(weights(strict))), is_wide)
 
-    def step_from(self, point: Point) -> Step | None:
+    def step_from(self, point: Point) -> Tightening | None:
         plan = self.same_as.get(point, point)
         return next((step for step in self.steps if step.lax == plan), None)
 

@@ -7,7 +7,7 @@ from seitphr_tui.runs.decision import SAFE_WEEKS
 from seitphr_tui.scenario.schema import World
 from seitphr_tui.studies.design import WEIGHT_KEY, Weights
 from seitphr_tui.studies.study import Study, StudyRun
-from seitphr_tui.studies.tradeoff import Point, Step, Tradeoff
+from seitphr_tui.studies.tradeoff import Point, Tightening, Tradeoff
 
 Row = tuple[str, ...]
 
@@ -55,7 +55,7 @@ def _remark(tradeoff: Tradeoff, point: Point) -> str:
     return f"{_gain_text(step)}{', in a jump' * step.is_jump}"
 
 
-def _gain_text(step: Step) -> str:
+def _gain_text(step: Tightening) -> str:
     """`averts 70,900 deaths for 13.3 days`."""
     price = f"for {step.extra_days:,.{1 if step.extra_days >= 0.1 else 2}f} days"
     if step.deaths_averted > 0:
@@ -84,7 +84,7 @@ def findings(study: Study) -> list[str]:
     return [span, *steps, *_warnings(study, tradeoff)]
 
 
-def _step_text(study: Study, step: Step) -> str:
+def _step_text(study: Study, step: Tightening) -> str:
     low, high = sorted(step.weights)
     between = f"Between weights {low:g} and {high:g}"
     deaths = f"from {rough_count(step.lax.deaths)} deaths to {rough_count(step.strict.deaths)}"

@@ -18,7 +18,7 @@ from seitphr_tui.scenario.timeline import by_week
 from seitphr_tui.tui.backend.protocol import Edit
 from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Form
-from seitphr_tui.tui.forms.fields import Choice, Row, Sheet
+from seitphr_tui.tui.forms.fields import Choice, FormRow, Sheet
 
 _WEEKS, _TESTS, _WEIGHT = "control.weeks", "capacity.tests_per_week", "control.health_weight"
 _UPTAKE, _PRIORITY = "vaccine.uptake", "vaccine.priority"
@@ -118,9 +118,9 @@ class EditForm(Form[Edit | str]):
             _ADD_VACCINE: "none",
         }
 
-    def _rows(self) -> list[Row]:
+    def _rows(self) -> list[FormRow]:
         return [
-            Row(_name(key), label, hint, self._texts.get(key, ""), _CHOICES.get(key, ()))
+            FormRow(_name(key), label, hint, self._texts.get(key, ""), _CHOICES.get(key, ()))
             for key, (label, hint) in self._fields.items()
         ]
 

@@ -15,7 +15,7 @@ from seitphr_tui.tui.backend.protocol import Edit
 from seitphr_tui.tui.backend.session import Session
 from seitphr_tui.tui.captions import event_text
 from seitphr_tui.tui.forms.dialog import CANCEL, MOVE, Form
-from seitphr_tui.tui.forms.fields import Row, Sheet
+from seitphr_tui.tui.forms.fields import FormRow, Sheet
 
 _HINTS = {
     "week": "this one or a later one",
@@ -42,10 +42,10 @@ class EventForm(Form[Edit]):
 
     def compose_body(self) -> ComposeResult:
         rows = [
-            Row(name, label, _HINTS.get(name, ""), str(self._week) if name == "week" else "")
+            FormRow(name, label, _HINTS.get(name, ""), str(self._week) if name == "week" else "")
             for name, label in self._labels.items()
         ]
-        announced = Row("announced", "Announced", "no makes it a surprise", "no", ("no", "yes"))
+        announced = FormRow("announced", "Announced", "no makes it a surprise", "no", ("no", "yes"))
         self.sheet = Sheet([*rows, announced])
         yield self.sheet
         if self._coming:

@@ -74,7 +74,7 @@ def entry(name: str, value: str = "", placeholder: str = "") -> Input:
     return field
 
 
-class Row(NamedTuple):
+class FormRow(NamedTuple):
     name: str
     label: str
     hint: str = ""
@@ -89,7 +89,7 @@ class Sheet(Vertical):
     laid over it when the cursor first gets there.
     """
 
-    def __init__(self, rows: Sequence[Row], label_width: int = 0) -> None:
+    def __init__(self, rows: Sequence[FormRow], label_width: int = 0) -> None:
         super().__init__()
         self._rows, self._fields = list(rows), dict[str, Input | Choice]()
         self._margin = max(label_width, *(len(row.label) for row in rows)) + 2
@@ -123,7 +123,7 @@ class Sheet(Vertical):
         field = self._fields.get(name) or next(row for row in self._rows if row.name == name)
         return field.value
 
-    def show(self, rows: Sequence[Row]) -> None:
+    def show(self, rows: Sequence[FormRow]) -> None:
         """Add typed rows at the end, or take them away. What was typed in them is kept."""
         self._rows = list(rows)
         self._paper.update(self._text())

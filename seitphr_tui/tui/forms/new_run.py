@@ -17,7 +17,7 @@ from seitphr_tui.scenario.keys import KEYS
 from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.tui.forms import matches
 from seitphr_tui.tui.forms.dialog import CANCEL, Form
-from seitphr_tui.tui.forms.fields import Row, Sheet
+from seitphr_tui.tui.forms.fields import FormRow, Sheet
 from seitphr_tui.tui.themes import colours_of
 
 _PLACE, _PATHOGEN, _BEDS = "place", "pathogen", "beds"
@@ -48,9 +48,9 @@ class NewRunForm(Form[Scenario]):
     def compose_body(self) -> ComposeResult:
         yield Sheet(
             [
-                Row(_PLACE, "Country", "a name, an ISO code or a preset"),
-                Row(_PATHOGEN, "Pathogen", "a name, or the path of a file"),
-                Row(_BEDS, "ICU beds", "free for the epidemic"),
+                FormRow(_PLACE, "Country", "a name, an ISO code or a preset"),
+                FormRow(_PATHOGEN, "Pathogen", "a name, or the path of a file"),
+                FormRow(_BEDS, "ICU beds", "free for the epidemic"),
             ]
         )
         yield (listed := Static(id="matches"))
