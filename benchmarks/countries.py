@@ -24,8 +24,8 @@ from seitphr_tui.catalogue.countries import all_countries, find_country
 from seitphr_tui.catalogue.pathogen import DEFAULT_PATHOGEN, pathogen_names
 from seitphr_tui.cli.parsing import Arguments, Parser, add_set_option, assignments_from
 from seitphr_tui.model.caps import CAP_TOLERANCE
-from seitphr_tui.report.wording.decisions import advice_text
 from seitphr_tui.report.wording.outcomes import outcome_sentences
+from seitphr_tui.runs.review import reviewed
 from seitphr_tui.studies.workers.failure import Failure
 from seitphr_tui.studies.workers.mapping import map_items
 from tests import reference
@@ -77,8 +77,14 @@ def faults(run: st.Run) -> Iterator[str]:
     stays = [len(list(stay)) for _, stay in groupby(week.tier for week in weeks)]
     if any(stay < scenario.control.min_weeks for stay in stays[:-1]):
         yield "a tier is left too soon"
-    if not (run.summary.cap_held or advice_text(run)):
+    if not (run.summary.cap_held or _explains_its_breach(run)):
         yield "a cap breaks, and no reason is given"
+
+
+def _explains_its_breach(run: st.Run) -> bool:
+    """The summary names a remedy that works, or says that it was too late from the start."""
+    text = " ".join(outcome_sentences(run))
+    return "What might help" in text or "even from week 1" in text
 
 
 def plan(overrides: dict[str, Any], case: Case) -> Result:
@@ -88,6 +94,7 @@ def plan(overrides: dict[str, Any], case: Case) -> Result:
     began = time.process_time()
     run = st.run_mpc(st.load_country(country.key, pathogen, keys))
     seconds = round(time.process_time() - began, 1)
+    run = run if run.summary.cap_held else reviewed(run)  # as the command line does
     return {
         "seconds": seconds,
         "faults": list(faults(run)),
