@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import seitphr_tui as st
+from seitphr_tui.report.wording.tiers import price_of_tiers_text
 from seitphr_tui.runs.review import reviewed
 from tests import reference
+from tests.cases import LADDER
 
-LADDER = {"Open": 1, "Caution": 0.8, "Distancing": 0.6, "Closures": 0.45, "Lockdown": 0.3}
 THREE = {"Open": 1, "Closures": 0.5, "Lockdown": 0.2}
 
 
@@ -129,3 +130,8 @@ def test_a_tier_set_by_hand_is_kept_and_undo_and_resume_repeat_the_run(tmp_path)
         resumed.step()
     assert loop.run.weeks_table()["tier"][1:4] == ["Lockdown"] * 3
     assert resumed.run.weeks_table() == loop.run.weeks_table()
+
+
+def test_tiers_that_break_the_cap_are_given_no_price():
+    run = reviewed(st.run_mpc(in_tiers(initial__exposed=6e6, control__weeks=4)))
+    assert "no price of tiers" in price_of_tiers_text(run)

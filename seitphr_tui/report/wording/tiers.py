@@ -82,9 +82,12 @@ def price_of_tiers_text(run: Run) -> str | None:
     if run.review is None or (free := run.review.free_cost) is None:
         return None
     cost = run.summary.cost
-    price = f", so having tiers adds {cost / free - 1:.0%}" if cost > free > 0 else ""
-    return (
-        f"With contacts free to take any level each week, the cost is {cost_text(free, None)} in "
-        f"place of {cost_text(cost, None)}{price}. The search does not prove that no other "
-        "sequence of tiers is cheaper."
-    )
+    figures = f"the cost is {cost_text(free, None)} in place of {cost_text(cost, None)}"
+    if run.breaches_so_far:
+        verdict = ". That is no price of tiers, since these tiers cannot hold a cap."
+    elif cost <= free:
+        verdict = ". So over these weeks, having tiers added nothing."
+    else:
+        verdict = f", so having tiers adds {cost / free - 1:.0%}." if free else "."
+        verdict += " The search does not prove that no other sequence of tiers is cheaper."
+    return f"With contacts free to take any level each week, {figures}{verdict}"
