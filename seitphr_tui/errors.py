@@ -2,7 +2,7 @@
 
 import errno
 from collections.abc import Iterable
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 
 class InputError(ValueError):
@@ -23,6 +23,11 @@ def nearest(word: str, choices: Iterable[str]) -> str:
     """The choice that `word` most resembles."""
     by_lower_case = {choice.lower(): choice for choice in choices}
     return by_lower_case[get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0)[0]]
+
+
+def resembles(word: str, other: str) -> bool:
+    """Whether one could be a slip for the other, and so is worth suggesting."""
+    return SequenceMatcher(None, word.lower(), other.lower()).ratio() >= 0.6
 
 
 def quoted(value: object, width: int = 60) -> str:

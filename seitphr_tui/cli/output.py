@@ -124,7 +124,7 @@ def run_json(run: Run) -> dict[str, Any]:
     }
 
 
-def print_run(run: Run, saved_in: Path | None) -> None:
+def print_run(run: Run, saved_in: Path | None = None) -> None:
     out = console()
     print_title(run.scenario.name, words.method_text(run))
     figures = Table.grid(padding=(0, 3))
@@ -140,7 +140,7 @@ def print_run(run: Run, saved_in: Path | None) -> None:
     print_verdict([*outcome_sentences(run), *edits], run.summary.cap_held)
     print_caveats(run.scenario)
     control = run.current_scenario.control
-    is_the_papers = run.current_scenario.vaccine is None and not control.info.by_setting
+    is_the_papers = words.is_the_papers(run.current_scenario)
     if run.kind == "mpc" and is_the_papers and control.lookahead <= control.horizon < 52:
         out.print(
             f"This is the paper's MPC, which sees {words.weeks_text(control.horizon)} ahead. "

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 from typing import Any, NoReturn
 
-from seitphr_tui.errors import InputError, nearest, quoted
+from seitphr_tui.errors import InputError, nearest, quoted, resembles
 from seitphr_tui.scenario.building import Layer, build
 from seitphr_tui.scenario.keys import parse_value
 from seitphr_tui.scenario.loading import DEFAULT_PRESET, preset_path, read_layers
@@ -39,7 +39,9 @@ class Parser(argparse.ArgumentParser):
         unknown = message.removeprefix("unrecognized arguments: ")
         if unknown != message and unknown.startswith("-"):
             flag = unknown.split()[0].partition("=")[0]
-            message += f". The nearest option is {nearest(flag[:80], self._option_string_actions)}"
+            option = nearest(flag[:80], self._option_string_actions)
+            if option.startswith(flag) or resembles(flag[:80].lstrip("-"), option.lstrip("-")):
+                message += f". The nearest option is {option}"
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 

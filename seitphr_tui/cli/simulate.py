@@ -108,8 +108,9 @@ def run(args: Arguments) -> int:
         table_options.print_understood(args.schedule, notes)
     else:
         output.console().print(*notes)
-    output.print_run(result, args.out)
+    output.print_run(result)
     output.console().print(_largest_text(largest, scenario.control.weeks))
+    output.print_saved(args.out)
     return DONE
 
 

@@ -106,8 +106,9 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         )
 
     def cost_change(gap: float, first: float) -> str:
-        in_tests = words.counts_tests(words.cost_unit(runs[0]))
-        return _change(gap, first, words.rough_count if in_tests else "{:,.4g}".format)
+        if words.counts_tests(words.cost_unit(runs[0])):
+            return _change(gap, first, words.rough_count)
+        return _change(gap, first, lambda size: words.significant(size, 4))
 
     def cost(run: Run, value: float) -> str:
         return words.cost_text(value, words.cost_unit(run))
@@ -144,7 +145,7 @@ def _figures(runs: Sequence[Run]) -> tuple[Figure, ...]:
         figure(
             "icu_peak",
             "Peak ICU",
-            lambda _, v: f"{words.count(v)} beds",
+            lambda _, v: words.beds_text(v),
             lambda gap, first: _change(gap, first, words.count),
         ),
         figure("total_infections", "Total infections", people, people_change),
@@ -193,7 +194,7 @@ def _change(gap: float, first: float, text: Callable[[float], str]) -> str:
         return _signed(gap, text)
     share = gap / first
     digits = 0 if abs(share) >= 0.1 else 1 if abs(share) >= 0.001 else 2
-    return f"{_signed(gap, text)}, {_signed(share, lambda size: f'{size:,.{digits}%}')}"
+    return f"{_signed(gap, text)}, {_signed(share, lambda size: words.percent(size, digits))}"
 
 
 def _notes(runs: Sequence[Run]) -> tuple[str, ...]:

@@ -220,7 +220,7 @@ def _without_measures(snap: Snapshot) -> str | None:
     day = int(icu.argmax())
     verb = "still be rising, at" if day == len(icu) - 1 else "peak at"
     return (
-        f"With no measures, ICU demand would {verb} {words.count(icu[day])} beds on "
+        f"With no measures, ICU demand would {verb} {words.beds_text(icu[day])} on "
         f"{words.day_text(scenario, day)}."
     )
 

@@ -134,4 +134,4 @@ def test_a_tier_set_by_hand_is_kept_and_undo_and_resume_repeat_the_run(tmp_path)
 
 def test_tiers_that_break_the_cap_are_given_no_price():
     run = reviewed(st.run_mpc(in_tiers(initial__exposed=6e6, control__weeks=4)))
-    assert "no price of tiers" in price_of_tiers_text(run)
+    assert "No price of tiers" in price_of_tiers_text(run)

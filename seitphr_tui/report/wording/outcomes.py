@@ -8,9 +8,11 @@ from seitphr_tui.report.wording.decisions import advice_text, breach_text, warni
 from seitphr_tui.report.wording.rules import rule_sentences
 from seitphr_tui.report.wording.tiers import price_of_tiers_text
 from seitphr_tui.report.wording.words import (
+    beds_text,
     cost_text,
     cost_unit,
     count,
+    percent,
     rough_count,
     week_text,
     weeks_text,
@@ -20,11 +22,13 @@ from seitphr_tui.runs.decision import SAFE_WEEKS
 from seitphr_tui.runs.run import Run
 from seitphr_tui.runs.summary import NOTICEABLE_CUT
 from seitphr_tui.scenario.limits import MAX_LOOKAHEAD
+from seitphr_tui.scenario.schema import Scenario
 from seitphr_tui.scenario.strategies import STRATEGIES
 from seitphr_tui.scenario.timeline import doses_by_week
 
 _FEW_DOSES = 0.01  # of all
 _SEEN_COMING = 26  # weeks of a vaccine's roll-out that a plan should have in sight
+_USUAL_SIGHT = 104
 
 
 def outcome_sentences(run: Run) -> list[str]:
@@ -40,7 +44,7 @@ def outcome_sentences(run: Run) -> list[str]:
         sentences.append(f"{caps} held on every day.")
         if warning := warning_text(run, decisions[-1]):
             sentences.append(f"Trouble lies ahead. {warning}")
-    sentences += rule_sentences(run)
+    sentences += [*rule_sentences(run), _deaths_to_come_text(run)]
     sentences += [lifting_text(run), immunity_text(run), *_notes(run), price_of_tiers_text(run)]
     sentences += [_short_sight_text(run), weight_text(run)]
     return [sentence for sentence in sentences if sentence]
@@ -61,6 +65,13 @@ def _uncounted_deaths_text(run: Run) -> str | None:
     )
 
 
+def _deaths_to_come_text(run: Run) -> str | None:
+    """Deaths run weeks ahead of admissions, which looks like an error unless it is explained."""
+    if (run.summary.deaths or 0) <= run.summary.icu_admissions or run.summary.safe_to_lift:
+        return None
+    return "The deaths include those still to come among people who are already infected."
+
+
 def lifting_text(run: Run) -> str:
     lifting = f"safe to lift all measures after week {len(run.decisions)}"
     if run.summary.safe_to_lift:
@@ -73,16 +84,24 @@ def lifting_text(run: Run) -> str:
 
 def immunity_text(run: Run) -> str:
     week, lifted = run.summary.herd_immunity_week, run.decisions[-1].r_ngm_lifted
+    passing = _what_passes(run.current_scenario)
     if week == 1:
-        return "R_NGM was below 1 from the first week, even with no measures."
+        lasting = f"; as {passing}, it may rise above 1" if passing else ""
+        return f"R_NGM was below 1 from the first week, even with no measures{lasting}."
     if week is not None:
-        wanes = run.scenario.disease.immunity_days is not None
-        lasting = "; as immunity wanes, it may be lost again" if wanes else ""
+        lasting = f"; as {passing}, it may be lost again" if passing else ""
         return f"Herd immunity was reached in {week_text(run.scenario, week)}{lasting}."
     beyond = f"Herd immunity lies beyond week {len(run.decisions)}: with measures lifted, R_NGM"
     if any(week.r_ngm_lifted < 1 for week in run.decisions):
         return f"{beyond} would be {lifted:.2f}, though it was below 1 for a time."
     return f"{beyond} would still be {lifted:.2f}."
+
+
+def _what_passes(scenario: Scenario) -> str:
+    """What can take R_NGM back above 1 after the run."""
+    wanes = scenario.disease.immunity_days or (scenario.vaccine and scenario.vaccine.immunity_days)
+    causes = {"immunity wanes": wanes, "the seasons change": scenario.transmission.seasonality}
+    return " and ".join(cause for cause, applies in causes.items() if applies)
 
 
 def _notes(run: Run) -> list[str]:
@@ -117,11 +136,16 @@ def _short_sight_text(run: Run) -> str | None:
     first = next((week for week, doses in enumerate(supply, start=1) if doses), None)
     if run.kind != "mpc" or first is None or first + _SEEN_COMING <= sight:
         return None
+    vaccine = scenario.vaccine
+    if vaccine is None or not (vaccine.efficacy_infection or vaccine.efficacy_severe):
+        return None
+    enough = min(max(_USUAL_SIGHT, first + _SEEN_COMING), MAX_LOOKAHEAD)
+    advice = f" Try --lookahead {enough}." if enough > sight else ""
     blind = f"the vaccine, which starts in week {first}, until week {first - sight + 1}"
     return (
         f"Looking {weeks_text(sight)} ahead, the controller cannot see "
         f"{blind if first > sight else 'most of what the vaccine will do'}, so it may not wait for "
-        "it where that would pay. Try --lookahead 104."
+        f"it where that would pay.{advice}"
     )
 
 
@@ -152,9 +176,9 @@ def summary_rows(run: Run) -> list[tuple[str, str]]:
         "Changes of tier": str(summary.tier_changes) if in_tiers else None,
         "Deepest cut in contacts": f"{1 - summary.min_delta:.0%} (δ = {summary.min_delta:.3f})",
         "Mean cut by setting": _settings_text(run),
-        "Peak ICU": f"{count(summary.icu_peak)} beds",
-        "Peak tests": f"{count(summary.tests_peak)} a day",
-        "Total infections": f"{rough_count(summary.total_infections)} ({infected:.0%})",
+        "Peak ICU": beds_text(summary.icu_peak),
+        "Peak tests": f"{count(summary.tests_peak)} a day{_uncapped_text(run)}",
+        "Total infections": f"{rough_count(summary.total_infections)} ({percent(infected)})",
         "ICU admissions": rough_count(summary.icu_admissions),
         "Deaths": deaths,
         "Doses": None if run.vaccinated is None else rough_count(summary.total_doses),
@@ -162,6 +186,12 @@ def summary_rows(run: Run) -> list[tuple[str, str]]:
         "Herd immunity": "not reached" if herd is None else week_text(scenario, herd),
     }
     return [(label, value) for label, value in rows.items() if value is not None]
+
+
+def _uncapped_text(run: Run) -> str:
+    """Where only mass tests are capped, the peak of all tests may stand above the cap."""
+    capped_apart = any(week.uncapped_tests is not None for week in run.decisions)
+    return ", cases with symptoms included" if capped_apart else ""
 
 
 def _settings_text(run: Run) -> str | None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from seitphr_tui.report.wording.words import cost_text, count, week_text, weeks_text
+from seitphr_tui.report.wording.words import cost_text, count, percent, week_text, weeks_text
 from seitphr_tui.runs.decision import Decision
 from seitphr_tui.runs.run import Run
 from seitphr_tui.scenario.ladder import tiers_of
@@ -82,12 +82,16 @@ def price_of_tiers_text(run: Run) -> str | None:
     if run.review is None or (free := run.review.free_cost) is None:
         return None
     cost = run.summary.cost
-    figures = f"the cost is {cost_text(free, None)} in place of {cost_text(cost, None)}"
     if run.breaches_so_far:
-        verdict = ". That is no price of tiers, since these tiers cannot hold a cap."
+        return "No price of tiers is given, since this run in tiers broke a cap."
+    if cost == free == 0:
+        return None
+    figures = f"the cost is {cost_text(free, None)} in place of {cost_text(cost, None)}"
+    if cost < free and any(tier.cost is not None for tier in tiers_of(run.current_scenario)):
+        verdict = ". These tiers have costs of their own, so the two are not priced alike."
     elif cost <= free:
         verdict = ". So over these weeks, having tiers added nothing."
     else:
-        verdict = f", so having tiers adds {cost / free - 1:.0%}." if free else "."
+        verdict = f", so having tiers adds {percent(cost / free - 1)}." if free else "."
         verdict += " The search does not prove that no other sequence of tiers is cheaper."
     return f"With contacts free to take any level each week, {figures}{verdict}"

@@ -4,6 +4,7 @@ Everything in this folder is plain text that may hold users' names: never treat 
 """
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 
 from seitphr_tui.runs.decision import Change
 from seitphr_tui.runs.run import Run
@@ -12,11 +13,32 @@ from seitphr_tui.scenario.strategies import STRATEGIES
 from seitphr_tui.structure import DAYS_PER_WEEK
 
 _SLOW_FROM_VARIABLES = 700
+_LEAST_COST_SHOWN = 1e-4
 
 
 def count(value: float) -> str:
     """People, beds or tests. Small numbers keep a decimal, since a town may have six beds."""
     return f"{value:,.0f}" if abs(value) >= 20 else f"{value:.1f}".removesuffix(".0")
+
+
+def beds_text(beds: float) -> str:
+    return f"{count(beds)} bed{'s' * (count(beds) != '1')}"
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    """A share that is never rounded to none or to all, unless it is so."""
+    for places in range(decimals, max(decimals, 2) + 1):
+        if round(100 * share, places) not in (0, 100):
+            return f"{share:,.{places}%}"
+    if round(share, 9) in (0, 1):
+        return f"{share:.0%}"
+    return "under 0.01%" if share < 0.5 else "about 100%"
+
+
+def significant(value: float, figures: int) -> str:
+    """A number to so many figures, but never with an exponent."""
+    text = f"{value:,.{figures}g}"
+    return text if "e" not in text else f"{Decimal(f'{value:.{figures}g}'):,f}"
 
 
 def rough_count(value: float) -> str:
@@ -32,7 +54,9 @@ def counts_tests(strategy: str | None) -> bool:
 
 
 def cost_text(cost: float, strategy: str | None) -> str:
-    return f"{rough_count(cost)} tests" if counts_tests(strategy) else f"{cost:,.5g}"
+    if counts_tests(strategy):
+        return f"{rough_count(cost)} tests"
+    return f"under {_LEAST_COST_SHOWN}" if 0 < cost < _LEAST_COST_SHOWN else significant(cost, 5)
 
 
 def cost_unit(run: Run) -> str | None:
@@ -85,7 +109,7 @@ def weight_sentence(weight: float) -> str:
     return (
         f"The health weight of {weight:g} is a value judgement: it takes one day of everyone's "
         f"life to be worth {weight:g} day{'s' * (weight != 1)} of total lockdown. Run "
-        "seitphr-tui frontier to see what other weights would choose."
+        "seitphr-tui frontier on this scenario to see what other weights would choose."
     )
 
 
@@ -99,6 +123,21 @@ def slowness_text(scenario: Scenario) -> str | None:
     return (
         f"With {groups} groups, the age strategy plans {factors * moves:,} contact factors each "
         "week, so it will be slow. Fewer groups, a shorter horizon or uniform is faster."
+    )
+
+
+def is_the_papers(scenario: Scenario) -> bool:
+    """Whether the controller has the paper's problem to solve, however far it looks."""
+    control, transmission = scenario.control, scenario.transmission
+    return not (
+        scenario.vaccine is not None
+        or scenario.disease.immunity_days
+        or transmission.imports
+        or transmission.seasonality
+        or control.info.by_setting
+        or control.health_weight
+        or control.max_change < 1
+        or scenario.capacity.mass_tests_per_week is not None
     )
 
 

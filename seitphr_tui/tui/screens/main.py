@@ -115,7 +115,7 @@ class MainScreen(ViewerScreen):
         on = next(weeks for weeks in choices if weeks > control.horizon)
         weeks = 0 if control.lookahead > control.horizon else on
         self.session.submit(Edit({"control.lookahead": weeks}))
-        sight = f"on: the controller sees {on} weeks" if weeks else "off: this is the paper's MPC"
+        sight = f"on: the controller sees {on} weeks" if weeks else "off"
         self.tell(f"From week {self.session.next_week}, the look-ahead is {sight}.")
 
     async def action_override(self) -> None:
