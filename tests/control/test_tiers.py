@@ -135,3 +135,14 @@ def test_a_tier_set_by_hand_is_kept_and_undo_and_resume_repeat_the_run(tmp_path)
 def test_tiers_that_break_the_cap_are_given_no_price():
     run = reviewed(st.run_mpc(in_tiers(initial__exposed=6e6, control__weeks=4)))
     assert "No price of tiers" in price_of_tiers_text(run)
+
+
+def test_doses_do_no_worse_than_a_fixed_priority_for_the_old():
+    keys = {"control.strategy": "tiers", "control.weeks": 30}
+    keys |= {"vaccine.doses_per_week": 1e6, "vaccine.efficacy_severe": 0.5}
+    chosen, fixed = (
+        st.run_mpc(st.load_scenario("germany", keys | order)).summary
+        for order in ({}, {"vaccine.priority": ["60+"]})
+    )
+    assert chosen.cost <= 1.001 * fixed.cost
+    assert chosen.deaths <= 1.02 * fixed.deaths

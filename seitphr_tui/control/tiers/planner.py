@@ -1,6 +1,5 @@
 """From a task to a verified plan in tiers: search for the sequence, then refine θ and the doses."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import msgspec
@@ -59,7 +58,7 @@ def plan_tiers(
     best = None if previous is None else _carried_over(task, previous)
     if best is not None and not (afresh or _is_time_to_search(task, best)):
         return _as_plan(task, best, is_proven=False)
-    schedules = list(_dose_schedules(task, best))
+    schedules = _dose_schedules(task, best)
     cheapest = int(task.ladder.costs.argmin())
     idle = _constant(task, cheapest, schedules[0])
     pays_to_change = task.control.change_cost and task.tier_before not in (cheapest, task.no_tier)
@@ -73,6 +72,10 @@ def plan_tiers(
         tick()
         best, tried = _searched(task, best, TestingRule(problem), doses, budget // len(schedules))
         tried_all &= tried
+    if best.measures.doses is not schedules[0] and problem.shooting.strategy.health is None:
+        # Where it spares no tier to do otherwise, those most at risk come first.
+        usual = _Option.of(task, best.measures.replaced(doses=schedules[0]))
+        best = min(usual, best, key=lambda option: option.score)
     if _testing_cost(task, best) > _NOTICEABLE * best.cost:
         best = _searched(
             task, best, TestingRule(problem, tests=False), best.measures.doses, budget
@@ -112,15 +115,18 @@ def _carried_over(task: Task, previous: Measures) -> _Option | None:
     return min(options, key=lambda option: option.score)
 
 
-def _dose_schedules(task: Task, best: _Option | None) -> Iterator[Array | None]:
-    problem = task.problem
-    if best is not None:
-        yield best.measures.doses
-        return
-    for order in starts.dose_orders(problem):
-        yield problem.shooting.strategy.measures(
-            with_all_doses(problem, problem.lower, order=order)
-        ).doses
+def _dose_schedules(task: Task, best: _Option | None) -> list[Array | None]:
+    """Doses to search with. With a price on health, `_refined` has already fitted last week's."""
+    problem, strategy = task.problem, task.problem.shooting.strategy
+    if best is not None and strategy.health is not None:
+        return [best.measures.doses]
+    like = None if best is None else best.trajectory
+    plans = [
+        with_all_doses(problem, problem.lower, like, order) for order in starts.dose_orders(problem)
+    ]
+    if np.allclose(plans[0], plans[-1], rtol=1e-3, atol=0):
+        del plans[1:]
+    return [strategy.measures(controls).doses for controls in plans]
 
 
 def _constant(task: Task, tier: int, doses: Array | None) -> _Option:
