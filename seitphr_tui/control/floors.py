@@ -13,6 +13,8 @@ from seitphr_tui.control.controller import Controller
 from seitphr_tui.control.estimation.estimate import Estimate
 from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.control.solvers.working_set import Tick
+from seitphr_tui.model.caps import CAP_TOLERANCE, ICU
+from seitphr_tui.model.simulation import simulate_weeks
 from seitphr_tui.structure import S
 
 _R_ON_THE_FLOOR = 0.75
@@ -33,9 +35,19 @@ def automatic_floor(briefing: Briefing, tick: Tick) -> float:
     briefing = msgspec.structs.replace(briefing, control=control)
     strategy = Strategy(briefing.model, control, briefing.tiers)
     floor = _floor_leaving(_R_UNDER_AGE, briefing)
+    if _is_lost(briefing):
+        return floor
     controller = Controller(briefing, strategy, floor, Estimate(briefing.initial_state), tick)
     status, forecast = controller.plan_open_loop(_OPEN_LOOP_WEEKS)
     return floor if status == "infeasible" else max(float(forecast.delta.min()), floor)
+
+
+def _is_lost(briefing: Briefing) -> bool:
+    """Whether the ICU cap breaks even with no contacts at all."""
+    model, weeks = briefing.model, _OPEN_LOOP_WEEKS
+    nothing = model.inputs(np.zeros((weeks, *model.beta.shape)), np.zeros((weeks, model.groups)))
+    icu = simulate_weeks(model, briefing.initial_state, nothing, "rk4").icu
+    return bool((icu > briefing.caps(weeks)[ICU, :, None] * (1 + 10 * CAP_TOLERANCE)).any())
 
 
 def _floor_leaving(r_ngm: float, briefing: Briefing) -> float:

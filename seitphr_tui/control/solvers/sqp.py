@@ -41,7 +41,7 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, tick: Callable[[], 
     is_dense = size <= _MOST_VARIABLES_FOR_BFGS or coupling is not None
     update = _bfgs_update if is_dense else _scalar_update
     lagrangians: list[float] = []
-    converged, conflicts = False, 0
+    converged, conflicts, stall_gain = False, 0, max(_STALL_GAIN, 2 * tolerance)
     gradient, jacobian = subproblem.gradient(point.x), subproblem.jacobian(point.x)
     for _ in range(_MAX_ITERATIONS):
         tick()
@@ -56,12 +56,12 @@ def solve_with_sqp(subproblem: Subproblem, tolerance: float, tick: Callable[[], 
         gain = abs(gradient @ step) + multipliers @ np.abs(point.constraints)
         lagrangians.append(point.objective - float(multipliers @ point.constraints))
         recent = lagrangians[-_STALL_ITERATIONS:]
-        stalled = len(recent) == _STALL_ITERATIONS and max(recent) - min(recent) < _STALL_GAIN
+        stalled = len(recent) == _STALL_ITERATIONS and max(recent) - min(recent) < stall_gain
         converged = bool(gain < tolerance or stalled)
         penalties = np.maximum(1.5 * multipliers, (penalties + 1.5 * multipliers) / 2)
         better = _line_search(point, step, float(gradient @ step), penalties)
         if converged or better is None:
-            point, converged = better or point, converged or bool(gain < _STALL_GAIN)
+            point, converged = better or point, converged or bool(gain < stall_gain)
             break
         old_slope = gradient - multipliers @ jacobian
         gradient, jacobian = subproblem.gradient(better.x), subproblem.jacobian(better.x)

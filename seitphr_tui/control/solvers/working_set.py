@@ -17,7 +17,7 @@ from seitphr_tui.control.problem.problem import NO_LIMIT, Plan
 from seitphr_tui.control.solvers.slsqp import solve_with_slsqp
 from seitphr_tui.control.solvers.sqp import solve_with_sqp
 from seitphr_tui.control.solvers.subproblem import Subproblem
-from seitphr_tui.model.caps import CAPS, TESTS
+from seitphr_tui.model.caps import CAP_TOLERANCE, CAPS, ICU, TESTS
 from seitphr_tui.model.parameters import Array, Indices
 from seitphr_tui.structure import DAYS_PER_WEEK
 
@@ -28,6 +28,7 @@ TOLERANCE = 1e-5  # of a block's share of the cost
 # Shares of the whole cost, for plans with a look-ahead. Their coarse blocks are a guess anyway,
 # and each week's solve goes on from where the last one stopped.
 _FIRST_TOLERANCE, _REVISED_TOLERANCE = 2e-5, 5e-4
+_LOST_TOLERANCE = 2e-4  # once the ICU cap is lost, the limits leave a solver almost no room
 LIMIT_TOLERANCE = 2e-5
 MOST_VARIABLES_FOR_SLSQP = 40
 _MAX_ROUNDS, _MAX_FAILURES = 12, 1
@@ -115,8 +116,11 @@ class _Effort(NamedTuple):
 
     @classmethod
     def of(cls, plan: Plan, revising: bool) -> "_Effort":
-        fine = TOLERANCE / max(len(plan.controls), 12)
-        if len(plan.controls) == plan.problem.shooting.conditions.weeks:
+        problem, fine = plan.problem, TOLERANCE / max(len(plan.controls), 12)
+        looks_ahead = len(plan.controls) < problem.shooting.conditions.weeks
+        if count(problem.limits[ICU] > problem.caps[ICU] * (1 + CAP_TOLERANCE)):
+            return cls(fine, _LOST_TOLERANCE, _FIRST_TOLERANCE, revising and looks_ahead)
+        if not looks_ahead:
             return cls(fine, fine, _WORTHWHILE, False)
         rough = _REVISED_TOLERANCE if revising else _FIRST_TOLERANCE
         return cls(fine, rough, _FIRST_TOLERANCE, revising)
