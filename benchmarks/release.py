@@ -22,15 +22,19 @@ FIRST_RELEASE = "d165cf4"
 CHECKOUT = Path(__file__).resolve().parents[1]
 HARD = {"transmission.r0": 4, "control.contact_floor": 0.31, "control.lookahead": 52}
 
-# Runs `germany` with each line of overrides that it reads, and answers with its times and cost.
+SLOWEST_SEED = 487  # of the random scenarios, at the first release
+
+# For each line that it reads, runs that random scenario or `germany` with those overrides.
 _RUNNER = """
 import json, sys, time
 import seitphr_tui as st
+from tests.random_scenarios import draw
 
 st.run_mpc  # Loads the solver, so that no run pays for the imports.
 print(json.dumps(st.__file__), flush=True)
 for line in sys.stdin:
-    scenario = st.load_scenario("germany", json.loads(line))
+    case = json.loads(line)
+    scenario = draw(case) if isinstance(case, int) else st.load_scenario("germany", case)
     wall, cpu = time.perf_counter(), time.process_time()
     cost = st.run_mpc(scenario).summary.cost
     print(json.dumps([time.perf_counter() - wall, time.process_time() - cpu, cost]), flush=True)
@@ -80,8 +84,8 @@ class Version:
             return json.loads(line)
         raise SystemExit(f"A run in {self.source} failed:\n{self.runner.stderr.read()}")
 
-    def run(self, overrides: dict[str, float]) -> Timing:
-        print(json.dumps(overrides), file=self.runner.stdin, flush=True)
+    def run(self, case: dict[str, float] | int) -> Timing:
+        print(json.dumps(case), file=self.runner.stdin, flush=True)
         return Timing(*self._answer())
 
     def command(self) -> Timing:
@@ -153,3 +157,5 @@ def main(revision: str = FIRST_RELEASE) -> None:
         compare("The default run, warm", lambda version: version.run({}), versions, turns=11)
         title = "A hard run: R₀ 4, floor 0.31, look-ahead 52"
         compare(title, lambda version: version.run(HARD), versions, turns=1)
+        title = "The slowest random scenario"
+        compare(title, lambda version: version.run(SLOWEST_SEED), versions, turns=1)
