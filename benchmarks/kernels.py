@@ -13,10 +13,12 @@ from typing import Any
 import numpy as np
 
 import seitphr_tui as st
+from seitphr_tui.control.problem.strategy import Strategy
 from seitphr_tui.model.parameters import Model, initial_state
 from seitphr_tui.model.simulation import simulate_weeks
 from seitphr_tui.runs.summary import is_under_measures
 from seitphr_tui.runs.threads import one_blas_thread
+from seitphr_tui.scenario.ladder import tiers_of
 
 HORIZON = 12
 STEP_WEEKS = 30
@@ -33,8 +35,7 @@ def jacobian() -> None:
     beta, theta = np.tile(0.6 * model.beta, (HORIZON, 1, 1)), np.full((HORIZON, groups), 0.002)
     inputs = model.inputs(beta, theta)
     trajectory = simulate_weeks(model, state, inputs, "rk4")
-    directions = np.eye(inputs.shape[1])[-groups - 1 :]
-    directions[0, :-groups] = model.beta.ravel()
+    directions = Strategy(model, scenario.control, tiers_of(scenario)).directions
     variables = np.array(
         [(d, week, week + 1) for week in range(HORIZON) for d in range(groups + 1)]
     )

@@ -30,7 +30,7 @@ TOLERANCE = 1e-5  # of a block's share of the cost
 _FIRST_TOLERANCE, _REVISED_TOLERANCE = 2e-5, 5e-4
 _LOST_TOLERANCE = 2e-4  # once the ICU cap is lost, the limits leave a solver almost no room
 LIMIT_TOLERANCE = 2e-5
-MOST_VARIABLES_FOR_SLSQP = 40
+MOST_VARIABLES_FOR_SLSQP, _MANY_VARIABLES = 40, 100
 _MAX_ROUNDS, _MAX_FAILURES = 12, 1
 _NEAR, _IN_SIGHT = 0.995, 0.5  # shares of a limit
 _WORTHWHILE = 1e-6
@@ -45,6 +45,8 @@ def solve(plan: Plan, tick: Tick, robust: bool = False, revising: bool = False) 
     free, watched = _first_controls(plan) & movable, _first_limits(plan)
     scale = _Scale.near(plan)
     effort = _Effort.of(plan, revising)
+    if effort.is_lost and count(free) > _MANY_VARIABLES:
+        free &= ~_resting_on_the_floor(plan)
     # Doses make the multipliers ambiguous, and so held controls look useful when they are not.
     # They get a hearing when a new block has come in sight, and for as long as it pays.
     looks_further = not (effort.is_revision and problem.supply) or problem.shooting.blocks[-1] == 1
@@ -113,13 +115,14 @@ class _Effort(NamedTuple):
     rough: float
     worthwhile: float
     is_revision: bool
+    is_lost: bool = False  # the ICU cap
 
     @classmethod
     def of(cls, plan: Plan, revising: bool) -> "_Effort":
         problem, fine = plan.problem, TOLERANCE / max(len(plan.controls), 12)
         looks_ahead = len(plan.controls) < problem.shooting.conditions.weeks
         if count(problem.limits[ICU] > problem.caps[ICU] * (1 + CAP_TOLERANCE)):
-            return cls(fine, _LOST_TOLERANCE, _FIRST_TOLERANCE, revising and looks_ahead)
+            return cls(fine, _LOST_TOLERANCE, _FIRST_TOLERANCE, revising and looks_ahead, True)
         if not looks_ahead:
             return cls(fine, fine, _WORTHWHILE, False)
         rough = _REVISED_TOLERANCE if revising else _FIRST_TOLERANCE
@@ -156,6 +159,16 @@ def _first_controls(plan: Plan) -> Mask:
     measures = free[:, : plan.problem.at.doses.start]
     free[:, plan.problem.at.contacts] = measures.any(axis=1, keepdims=True)
     return np.asarray(free)
+
+
+def _resting_on_the_floor(plan: Plan) -> Mask:
+    """The contact factors that are as low as allowed in their block, and in those beside it."""
+    lowest = plan.controls <= plan.problem.lower
+    resting = np.zeros(lowest.shape, dtype=bool)
+    resting[1:-1, plan.problem.at.contacts] = (lowest[:-2] & lowest[1:-1] & lowest[2:])[
+        :, plan.problem.at.contacts
+    ]
+    return resting
 
 
 def _first_limits(plan: Plan) -> Mask:
