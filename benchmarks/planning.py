@@ -35,6 +35,7 @@ TIER_CASES = {
     "Eight tiers": ("germany", ladder(1, 0.9, 0.75, 0.65, 0.55, 0.45, 0.35, 0.2)),
     "Six weeks in each": ("germany", FIVE | {"control.min_weeks": 6}),
     "A change costs 2": ("germany", FIVE | {"control.change_cost": 2}),
+    "A change costs 5": ("germany", FIVE | {"control.change_cost": 5}),
     "15,000 beds, R₀ 3": ("germany", FIVE | {"capacity.icu_beds": 15_000, "transmission.r0": 3}),
     "Twice as fast": ("twice as fast", FIVE),
     "With mass tests": ("germany", FIVE | {"control.mass_testing": True}),

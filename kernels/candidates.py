@@ -14,6 +14,7 @@ def advance(
     groups: int,
     inputs: Array,
     rates: Array,
+    waning: float | None,
     terms: Indices,
     term_weights: Array,
     limits: Array,
@@ -49,7 +50,7 @@ def advance(
                 store(x, i, 0.0)
             for _ in range(steps_per_day if day else 0):
                 h = 1.0 / steps_per_day
-                runge_kutta_step(tableau, h, x, held, rates, infectious, slopes, new)
+                runge_kutta_step(tableau, h, x, held, rates, waning, infectious, slopes, new)
                 x, new = new, x
             measure_loads(x, held, terms, term_weights, measured)
             for kind in range(kinds):

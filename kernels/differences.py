@@ -17,6 +17,7 @@ def differentiate(
     groups: int,
     inputs: Array,
     rates: Array,
+    waning: float | None,
     terms: Indices,
     term_weights: Array,
     states: Array,
@@ -75,7 +76,9 @@ def differentiate(
                     store(x, i, 0.0)
                 while not day_is_over:
                     h = steps[step]
-                    runge_kutta_step(tableau, abs(h), x, held, rates, infectious, slopes, new)
+                    runge_kutta_step(
+                        tableau, abs(h), x, held, rates, waning, infectious, slopes, new
+                    )
                     x, new = new, x
                     step += 1
                     day_is_over = h < 0.0

@@ -5,8 +5,10 @@ vaccinated row for each if there is a vaccine. The flat arrays are:
     x        the compartments of each row in turn, as shares of the whole population; then,
              if it has room for them, each row's infections since the day began
     inputs   β row by row (G·G), θ (G), and doses a day (G)
-    rates    for each row, the constant part of each flow's rate; then the vaccine's waning,
-             the fastest constant rate out of any compartment, and the same of those that θ drains
+    rates    for each row, the constant part of each flow's rate; then the fastest constant
+             rate out of any compartment, and the same of those that θ drains
+
+`waning` is the vaccine's rate. It is None with no vaccine, whose terms are then not even compiled.
 """
 
 from collections.abc import Callable
@@ -62,7 +64,7 @@ _NAMES = ", ".join(COMPARTMENTS)
 _RATE_NAMES = ", ".join(f"rate_{place}" for place in range(RATES))
 _INFECTION = next(place for place, flow in enumerate(FLOWS) if FORCE in flow.rate)
 SOURCE = f"""
-def right_hand_side(x, inputs, rates, infectious, out):
+def right_hand_side(x, inputs, rates, waning, infectious, out):
     groups, rows = len(infectious), len(rates) // {RATES}
     for row in range(rows):
         {_NAMES} = load_many(x, {WIDTH} * row, {WIDTH})
@@ -83,8 +85,8 @@ def right_hand_side(x, inputs, rates, infectious, out):
         store_many(out, {WIDTH} * row, ({", ".join(map(_balance, COMPARTMENTS))}))
         if len(x) > {WIDTH} * rows:
             store(out, {WIDTH} * rows + row, {_gains("E")})
-    if rows > groups:
-        vaccinate(x, inputs, rates, groups, out)
+    if waning is not None:
+        vaccinate(x, inputs, waning, groups, out)
 
 
 def infectiousness(x, at, rates, first_rate, theta):
@@ -95,10 +97,9 @@ def infectiousness(x, at, rates, first_rate, theta):
 
 
 @inner
-def _vaccinate(x: Array, inputs: Array, rates: Array, groups: int, out: Array) -> None:
+def _vaccinate(x: Array, inputs: Array, waning: float, groups: int, out: Array) -> None:
     """Add to `out` what doses and the vaccine's waning move between the strata."""
-    rows = len(rates) // RATES
-    for i in range(rows - groups):
+    for i in range(groups):
         doses = load(inputs, groups * groups + groups + i)
         left = 0.0 * doses
         for place in _DOSED:
@@ -107,7 +108,7 @@ def _vaccinate(x: Array, inputs: Array, rates: Array, groups: int, out: Array) -
         for place in _DOSED:
             plain = WIDTH * i + place
             dosed = plain + WIDTH * groups
-            moved = dosing * load(x, plain) - load(rates, RATES * rows) * load(x, dosed)
+            moved = dosing * load(x, plain) - waning * load(x, dosed)
             store(out, plain, load(out, plain) - moved)
             store(out, dosed, load(out, dosed) + moved)
 

@@ -50,6 +50,7 @@ def integrate(
     groups: int,
     inputs: Array,
     rates: Array,
+    waning: float | None,
     terms: Indices,
     term_weights: Array,
     states: Array,
@@ -87,7 +88,7 @@ def integrate(
                 store(x, i, 0.0)
             while left > 0.0:
                 h = left / math.ceil(left / proposal - 1e-9)
-                runge_kutta_step(tableau, h, x, held, rates, infectious, slopes, new)
+                runge_kutta_step(tableau, h, x, held, rates, waning, infectious, slopes, new)
                 if steps_per_day == ADAPTIVE:
                     ratio = _relative_error(h, x, new, slopes, people) / tolerance
                     growth = _SAFETY * (ratio + 1e-10) ** -0.2

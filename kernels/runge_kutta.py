@@ -42,6 +42,7 @@ def runge_kutta_step(
     x: Array,
     inputs: Array,
     rates: Array,
+    waning: float | None,
     infectious: Array,
     slopes: Array,
     out: Array,
@@ -52,7 +53,7 @@ def runge_kutta_step(
     """
     size = len(x)
     for stage in range(len(slopes)):
-        right_hand_side(out if stage else x, inputs, rates, infectious, slopes[stage])
+        right_hand_side(out if stage else x, inputs, rates, waning, infectious, slopes[stage])
         if stage == len(tableau):
             break
         # Two slopes a pass: this loop is bound by its loads and stores.

@@ -103,9 +103,14 @@ class Model:
         return 1 / ((self.vaccine and self.vaccine.immunity_days) or np.inf)
 
     @cached_property
-    def kernel_arguments(self) -> tuple[Array, Indices, Array]:
-        rates = np.append(self.rates, [self.vaccine_waning, *self.fastest_exits])
-        return rates, self.loads.terms, self.loads.weights
+    def kernel_arguments(self) -> tuple[Array, float | None, Indices, Array]:
+        waning = None if self.vaccine is None else self.vaccine_waning
+        return (
+            np.append(self.rates, self.fastest_exits),
+            waning,
+            self.loads.terms,
+            self.loads.weights,
+        )
 
     @cached_property
     def fastest_exits(self) -> tuple[float, float]:

@@ -104,7 +104,7 @@ def test_derivatives_with_a_vaccine_match_central_differences_of_the_independent
 def test_lanes_compile_to_vector_instructions():
     @numba.njit
     def call(x, inputs, disease, infectious, out):
-        right_hand_side(x, inputs, disease, infectious, out)
+        right_hand_side(x, inputs, disease, None, infectious, out)
 
     def packed_multiplications(*lanes):
         x, inputs, infectious, out = (np.ones((rows, *lanes)) for rows in (11, 3, 1, 11))

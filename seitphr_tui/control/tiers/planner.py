@@ -67,6 +67,8 @@ def plan_tiers(
     options = [idle, _constant(task, task.strictest, schedules[0]), *([best] if best else [])]
     best = min(options, key=lambda option: option.score)
     budget = _OPEN_LOOP_BUDGET if is_final else _WEEKLY_BUDGET
+    if task.control.change_cost:
+        budget *= 2  # candidates in different tiers no longer compete
     tried_all = True
     for doses in schedules:
         tick()
