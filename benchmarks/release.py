@@ -149,8 +149,8 @@ def main(revision: str = FIRST_RELEASE) -> None:
         versions = (then, now)
         print(f"| | At {revision} | Now | Speed-up | In CPU time | Cost then | Cost now |")
         print("|---" * 7 + "|")
-        compare("Compiling, on the first start", Version.first_start, versions, turns=2)
-        compare("The whole `--batch` command", Version.command, versions, turns=5)
+        compare("Compiling, on the first start", Version.first_start, versions, turns=4)
+        compare("The whole `--batch` command", Version.command, versions, turns=11)
         for version in versions:
             version.run({})
             version.run(HARD | {"control.weeks": 1})
