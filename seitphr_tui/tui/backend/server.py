@@ -105,7 +105,7 @@ def main() -> NoReturn:
         replies.flush()
 
     # On Windows, loading a library such as NumPy's hangs while a thread reads standard input
-    # (numpy issue 24290). So the pipe leaves that descriptor, and is read only after the imports.
+    # (a known NumPy fault). So the pipe leaves that descriptor, and is read only after the imports.
     pipe = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
     with open(os.devnull, "rb") as nothing:
         os.dup2(nothing.fileno(), sys.stdin.fileno())
