@@ -50,4 +50,7 @@ if __name__ == "__main__":
     parser.add_argument("first", type=int, nargs="?", default=SEEDS.start)
     parser.add_argument("end", type=int, nargs="?", default=SEEDS.stop)
     arguments = parser.parse_args()
-    main(range(arguments.first, arguments.end))
+    # The workers do not run this script, so they need its functions under the module's own name.
+    from benchmarks import solver
+
+    solver.main(range(arguments.first, arguments.end))
